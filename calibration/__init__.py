@@ -1,0 +1,1 @@
+"""The shipped reference facility (data only)."""

@@ -1,0 +1,1 @@
+"""The simulated laboratory: a thermal plant behind SCPI instruments on loopback sockets."""

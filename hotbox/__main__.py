@@ -1,0 +1,5 @@
+"""``python -m hotbox`` is the ``hotbox`` command."""
+
+from hotbox.cli import main
+
+main()

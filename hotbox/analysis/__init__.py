@@ -1,0 +1,1 @@
+"""Reduction and fits: arrays in, frozen results out. No files, clock or printing."""

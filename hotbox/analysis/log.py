@@ -1,0 +1,42 @@
+"""A test as the analysis sees it, whether it comes from a run file or from another lab's log."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from hotbox.arrays import Floats
+
+HOTBOX_COLUMNS = (
+    "t_air",
+    "t_baffle_back",
+    "t_baffle_front",
+    "t_surface_warm",
+    "t_surface_cold",
+    "t_cold",
+    "t_guard",
+    "thermopile_mv",
+    "power_w",
+)
+
+
+@dataclass(frozen=True)
+class LogStep:
+    """A run of rows under one label."""
+
+    name: str
+    rows: slice
+    period_h: float | None
+    """0 for a steady step, the period of a sinusoid, None for any other drive."""
+    finished: bool = True
+    """False for a step that an abort or a trip cut short."""
+
+
+@dataclass(frozen=True)
+class Log:
+    """Rows of interval means, stamped at each interval's end. There may be gaps, and NaN for a bad value."""
+
+    time: Floats
+    """UTC seconds since 1970, strictly rising."""
+    columns: Mapping[str, Floats]
+    steps: tuple[LogStep, ...]
+    warnings: tuple[str, ...] = ()
+    """What the runner or the reader has to say; these go into the result."""

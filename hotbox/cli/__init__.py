@@ -1,0 +1,53 @@
+"""The ``hotbox`` command. Each module here that has ``register(app)`` adds its commands.
+
+Those modules import the library inside their functions, so that ``hotbox --help`` is instant.
+"""
+
+import io
+import pkgutil
+import sys
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+import hotbox
+from hotbox.errors import HotboxError, InputError
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"hotbox {hotbox.__version__}")
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Run a guarded hot-box laboratory, and turn its tests into z-transfer coefficients."""
+
+
+def build_app() -> typer.Typer:
+    """The application with all its commands."""
+    app = typer.Typer(
+        callback=_root, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False
+    )
+    for found in pkgutil.iter_modules(__path__):
+        module = import_module(f"{__name__}.{found.name}")
+        if hasattr(module, "register"):
+            module.register(app)
+    return app
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run a command, and exit with 0 (done), 2 (bad input) or 1 (anything else)."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a Windows pipe may lack "²" or "τ"
+            stream.reconfigure(errors="replace")
+    try:
+        build_app()(arguments, prog_name="hotbox")
+    except (HotboxError, OSError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)

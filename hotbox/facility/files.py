@@ -1,0 +1,41 @@
+"""Opens facility and wall files, by path or by shipped name."""
+
+from hotbox import tomlfile
+from hotbox.errors import InputError
+from hotbox.facility.model import Facility
+from hotbox.facility.rig import Rig
+from hotbox.physics.layers import Wall
+from hotbox.tomlfile import PathLike, Source
+
+REFERENCE = "reference"
+
+#: For each kind of facility: the model of its file, and the shipped file that the simulator stands for.
+KINDS: dict[str, tuple[type[Rig], str]] = {"hotbox": (Facility, REFERENCE)}
+
+
+def facility_source(name: PathLike = REFERENCE) -> Source:
+    """The text of a facility file."""
+    return tomlfile.find(name, "hotbox.calibration", "facility")
+
+
+def parse_rig(source: Source) -> Rig:
+    """A facility of whichever kind the file says."""
+    kind = tomlfile.table(source).get("kind", "hotbox")
+    if not isinstance(kind, str) or kind not in KINDS:
+        raise InputError(f"{source.name}: kind: should be one of {', '.join(KINDS)}, but is {kind!r}")
+    return tomlfile.parse(source, KINDS[kind][0])
+
+
+def load_facility(name: PathLike = REFERENCE) -> Facility:
+    """A guarded hot box."""
+    return tomlfile.parse(facility_source(name), Facility)
+
+
+def wall_source(name: PathLike) -> Source:
+    """The text of a wall file."""
+    return tomlfile.find(name, "hotbox.walls", "wall")
+
+
+def load_wall(name: PathLike) -> Wall:
+    """A wall."""
+    return tomlfile.parse(wall_source(name), Wall)

@@ -1,0 +1,115 @@
+"""What every kind of facility has: instruments, the roles they play, measured quantities, a safe state."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from hotbox.schema import Model, NonNegative, Number, Positive
+
+Name = Annotated[str, Field(pattern=r"^[A-Za-z][A-Za-z0-9_]*$")]
+
+
+class Instrument(Model):
+    """A VISA resource and the profile (a shipped name or a path) that says how to talk to it."""
+
+    resource: str
+    profile: str
+    timeout_s: Positive = 5.0
+    parameters: dict[str, str | int | float] = Field(default_factory=dict)
+
+
+class Mode(Model):
+    """One way to drive a role: the quantity that it holds, and the set points that it may be given."""
+
+    quantity: str
+    min: Number
+    max: Number
+    rate_per_h: Positive | None = None
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.min > self.max:
+            raise ValueError(f"min ({self.min:g}) is above max ({self.max:g})")
+        return self
+
+
+class Role(Model):
+    """A controller, such as the calorimeter's. It is in one of its modes at a time."""
+
+    instrument: str
+    modes: dict[Name, Mode]
+
+
+class Quantity(Model):
+    """A logged value: the weighted mean (or the product) of its channels, each ``reading·scale + offset``."""
+
+    units: str = "degC"
+    instrument: str
+    sensor: str
+    channels: Annotated[tuple[int | str, ...], Field(min_length=1)]
+    weights: tuple[Positive, ...] = ()
+    offsets: tuple[Number, ...] = ()
+    scale: Number = 1.0
+    combine: Literal["mean", "product"] = "mean"
+    trip: tuple[Number, Number] | None = None
+    accuracy: NonNegative | None = None
+
+    @model_validator(mode="after")
+    def _one_each(self) -> Self:
+        for key in ("weights", "offsets"):
+            if len(getattr(self, key)) not in (0, len(self.channels)):
+                raise ValueError(f"{key} needs one value for each of the {len(self.channels)} channels")
+        if len(set(self.channels)) < len(self.channels):
+            raise ValueError("a channel is listed twice")
+        return self
+
+
+class SafeCommand(Model):
+    """One line of the safe state: a setting of an instrument's profile, and its value."""
+
+    instrument: str
+    setting: str
+    value: Number | str
+
+
+class SimulatedClock(Model):
+    """The simulator's clock, which stands in for the computer's."""
+
+    resource: str
+
+
+class Rig(Model):
+    """The part of a facility file that the runner needs. A file that only serves analysis may omit it."""
+
+    name: str = ""
+    kind: str = "hotbox"
+    clock: SimulatedClock | None = None
+    instruments: dict[Name, Instrument] = Field(default_factory=dict)
+    roles: dict[Name, Role] = Field(default_factory=dict)
+    quantities: dict[Name, Quantity] = Field(default_factory=dict)
+    safe_state: tuple[SafeCommand, ...] = ()
+
+    @model_validator(mode="after")
+    def _names_exist(self) -> Self:
+        users = {f"roles, {name}": role.instrument for name, role in self.roles.items()}
+        users |= {f"quantities, {name}": each.instrument for name, each in self.quantities.items()}
+        users |= {f"safe_state {n}": each.instrument for n, each in enumerate(self.safe_state, 1)}
+        for place, instrument in users.items():
+            if instrument not in self.instruments:
+                raise ValueError(f"{place}: there is no [instruments.{instrument}]")
+        for control, mode in self.controls.items():
+            if mode.quantity not in self.quantities:
+                raise ValueError(f"roles, {control}: there is no [quantities.{mode.quantity}]")
+        return self
+
+    @property
+    def controls(self) -> dict[str, Mode]:
+        """Every mode of every role, under the name that sequences use: ``calorimeter.power``."""
+        return {
+            f"{name}.{key}": mode for name, role in self.roles.items() for key, mode in role.modes.items()
+        }
+
+    @property
+    def channel_names(self) -> list[str]:
+        """Every sensor, as ``t_air@101``, in the order of a scan."""
+        return [f"{name}@{channel}" for name, each in self.quantities.items() for channel in each.channels]

@@ -1,0 +1,1 @@
+"""The shipped instrument profiles (data only)."""

@@ -1,0 +1,1 @@
+"""Heat conduction through walls: arrays in, frozen results out."""

@@ -1,0 +1,91 @@
+"""A wall as layers, or as parallel paths of layers: the model of the wall file."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from hotbox.schema import Model, NonNegative, Number, Positive
+
+MAX_LAYERS = 200
+MAX_PATHS = 50
+_SOLID = ("thickness", "conductivity", "density", "specific_heat")
+
+
+class Layer(Model):
+    """A homogeneous slab, or a resistance without mass.
+
+    Conductivity at temperature T is ``conductivity·(1 + conductivity_per_k·(T − reference_temperature))``,
+    and specific heat likewise.
+    """
+
+    name: str = ""
+    thickness: Positive | None = None
+    conductivity: Positive | None = None
+    density: Positive | None = None
+    specific_heat: Positive | None = None
+    resistance: Positive | None = None
+    conductivity_per_k: Annotated[Number, Field(ge=-0.01, le=0.01)] = 0.0
+    specific_heat_per_k: Annotated[Number, Field(ge=-0.01, le=0.01)] = 0.0
+    reference_temperature: Number = 0.0
+
+    @model_validator(mode="after")
+    def _slab_or_resistance(self) -> Self:
+        missing = [key for key in _SOLID if getattr(self, key) is None]
+        if self.resistance is not None and len(missing) < len(_SOLID):
+            raise ValueError(f"give either resistance alone, or {', '.join(_SOLID)}")
+        if self.resistance is None and missing:
+            raise ValueError(f"missing {', '.join(missing)} (or give only a resistance)")
+        return self
+
+    @property
+    def r(self) -> float:
+        """Thermal resistance, m²·K/W."""
+        if self.thickness and self.conductivity:
+            return self.thickness / self.conductivity
+        return self.resistance or 0.0
+
+    @property
+    def capacity(self) -> float:
+        """Heat capacity, J/(m²·K)."""
+        return (self.thickness or 0.0) * (self.density or 0.0) * (self.specific_heat or 0.0)
+
+
+Layers = Annotated[tuple[Layer, ...], Field(max_length=MAX_LAYERS)]
+
+
+class HeatPath(Model):
+    """One stack of layers, warm face first, over a share of the wall's area."""
+
+    name: str = ""
+    share: Annotated[Positive, Field(le=1)]
+    layer: Annotated[Layers, Field(min_length=1)]
+
+
+class Wall(Model):
+    """A wall between its two films, m²·K/W; films of 0 make it surface to surface."""
+
+    name: str = ""
+    inside_film: NonNegative = 0.079
+    outside_film: NonNegative = 0.055
+    layer: Layers = ()
+    path: Annotated[tuple[HeatPath, ...], Field(max_length=MAX_PATHS)] = ()
+
+    @model_validator(mode="after")
+    def _layers_or_paths(self) -> Self:
+        if bool(self.layer) == bool(self.path):
+            raise ValueError("give either [[layer]] tables or, for a framed wall, [[path]] tables")
+        total = sum(path.share for path in self.paths)
+        if abs(total - 1) > 1e-3:
+            raise ValueError(f"the paths' shares add up to {total:g}, not 1")
+        return self
+
+    @property
+    def paths(self) -> tuple[HeatPath, ...]:
+        """The parallel paths; a plain wall has one."""
+        return self.path or (HeatPath(share=1.0, layer=self.layer),)
+
+    @property
+    def u(self) -> float:
+        """Transmittance with the films, W/(m²·K)."""
+        films = self.inside_film + self.outside_film
+        return sum(path.share / (films + sum(layer.r for layer in path.layer)) for path in self.paths)

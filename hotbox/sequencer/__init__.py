@@ -1,0 +1,1 @@
+"""Sequences, and the runner that carries them out."""

@@ -1,0 +1,1 @@
+"""The shipped sample walls (data only)."""
