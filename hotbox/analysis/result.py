@@ -1,0 +1,207 @@
+"""What a test, a fit or a calculation says about a wall."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hotbox.analysis import rp515
+from hotbox.analysis.points import ResistanceLine, ResponsePoint, SteadyPoint
+from hotbox.arrays import Floats
+from hotbox.errors import InputError
+from hotbox.physics import ztransfer
+from hotbox.physics.modal import ModalWall, Response
+from hotbox.physics.timestep import format_step, parse_step
+
+__all__ = ["ResistanceLine", "ResponsePoint", "Result", "SteadyPoint"]
+
+STANDARD_PERIODS_H = (48.0, 24.0, 12.0, 6.0)
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Result:
+    """A wall's steady and dynamic properties.
+
+    Attributes
+    ----------
+    u, u_interval
+        Transmittance from environment to environment, W/(m²·K), and its 95 % interval.
+    model
+        The continuous model; None after a steady test, which gives no coefficients.
+    method
+        ``joint``, ``rp515``, ``layers`` (calculated) or ``steady``.
+    step_h
+        Time step of `b`, `c` and `d`.
+    inside_film, outside_film
+        The films that ``u`` includes, m²·K/W, where they are known.
+    points, steady
+        The measured frequency response and steady steps.
+    r_line, mean_temperature
+        R against mean temperature, and the mean temperature at which ``u`` holds, °C.
+    drift
+        Change of R from the start of the test to its end, as a fraction.
+    excluded
+        The sensors, steps and time ranges that the user left out, in words.
+    extras
+        Further sections of `to_dict`, made of what JSON can hold.
+    """
+
+    name: str = ""
+    u: float
+    model: ModalWall | None = None
+    method: str = "steady"
+    step_h: float = 1.0
+    inside_film: float | None = None
+    outside_film: float | None = None
+    points: tuple[ResponsePoint, ...] = ()
+    steady: tuple[SteadyPoint, ...] = ()
+    r_line: ResistanceLine | None = None
+    drift: float | None = None
+    mean_temperature: float | None = None
+    duration_h: float | None = None
+    u_interval: tuple[float, float] | None = None
+    excluded: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    extras: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def r(self) -> float | None:
+        """Resistance from surface to surface, m²·K/W, if the films are known."""
+        if self.inside_film is None or self.outside_film is None:
+            return None
+        return 1 / self.u - self.inside_film - self.outside_film
+
+    @property
+    def b(self) -> Floats:
+        """Coefficients of the outside temperature, over U."""
+        return self._coefficients.b.copy()
+
+    @property
+    def c(self) -> Floats:
+        """Coefficients of the inside temperature, over U."""
+        return self._coefficients.c.copy()
+
+    @property
+    def d(self) -> Floats:
+        """Coefficients of the heat flux; d₀ = 1."""
+        return self._coefficients.d.copy()
+
+    @property
+    def time_constants_h(self) -> tuple[float, ...]:
+        """Slowest first. Of a calculated wall's endless series, the first and any others over a minute."""
+        taus = self._dynamics.time_constants_h
+        return taus[: max(1, sum(tau > 1 / 60 for tau in taus))] if self.method == "layers" else taus
+
+    def at_step(self, step: str | float) -> "Result":
+        """The same wall with coefficients at another step: ``"15min"``, or a number of hours.
+
+        Raises `InputError` if they would be unstable or inaccurate.
+        """
+        result = replace(self, step_h=parse_step(step))
+        if result.model is not None:
+            _ = result._coefficients
+        return result
+
+    def response(self, period_h: ArrayLike) -> Response:
+        """Complex ``inv_b`` and ``d_over_b`` over U at each period, in hours. A lag is a negative angle."""
+        if not np.all(np.asarray(period_h) > 0):
+            raise InputError(f"period_h: should be greater than 0, but is {period_h}")
+        response = self._dynamics.response(period_h)
+        if self.method == "rp515":  # the paper describes D/B by its c's alone
+            return response._replace(d_over_b=rp515.d_over_b(self._coefficients, self.step_h, period_h))
+        return response
+
+    def predict(self, t_inside: ArrayLike, t_outside: ArrayLike) -> Floats:
+        """Heat flux from the room into the wall, W/m², by RP-515's Eq. B7.
+
+        The environmental temperatures, °C, are ``step_h`` apart; one of the two may be a constant.
+        The wall starts in the steady state of the first pair.
+        """
+        return ztransfer.heat_flux(self.u, self._coefficients, *_series(t_inside, t_outside))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as ``--json`` prints it. What is not known is left out."""
+        known = {
+            "name": self.name,
+            "method": self.method,
+            "u": self.u,
+            "u_interval": self.u_interval,
+            "r": self.r,
+            "inside_film": self.inside_film,
+            "outside_film": self.outside_film,
+            "mean_temperature": self.mean_temperature,
+            **(self._dynamic_part() if self.model else {}),
+            "measured": [asdict(point) for point in self.points] or None,
+            "steady": [asdict(point) for point in self.steady] or None,
+            "r_line": asdict(self.r_line) if self.r_line else None,
+            "drift": self.drift,
+            "duration_h": self.duration_h,
+            "excluded": self.excluded or None,
+            "warnings": self.warnings,
+        }
+        whole = {key: value for key, value in known.items() if value is not None}
+        return jsonable(whole | {key: value for key, value in self.extras.items() if key not in whole})
+
+    def __repr__(self) -> str:
+        step = f", step {format_step(self.step_h)}" if self.model else ""
+        return (
+            f"<Result {self.name!r}: U = {self.u:.4g} W/(m²·K), {self.method}{step}, "
+            f"{len(self.warnings)} warning(s)>"
+        )
+
+    @property
+    def _dynamics(self) -> ModalWall:
+        if self.model is None:
+            raise InputError(
+                f"{self.name or 'this result'}: has steady values only; coefficients need a dynamic test"
+            )
+        return self.model
+
+    @cached_property
+    def _coefficients(self) -> ztransfer.Coefficients:
+        if self.method == "rp515":
+            return rp515.coefficients(self._dynamics, self.points, self.step_h)
+        return ztransfer.coefficients(self._dynamics, self.step_h)
+
+    def _dynamic_part(self) -> dict[str, Any]:
+        periods = sorted({*STANDARD_PERIODS_H, *(point.period_h for point in self.points)}, reverse=True)
+        responses = {key: row for key, row in self.response(periods)._asdict().items() if row is not None}
+        return {
+            "step_h": self.step_h,
+            "time_constants_h": self.time_constants_h,
+            **{key: getattr(self._coefficients, key) for key in "abcd"},
+            "response": [
+                {"period_h": period, **{key: row[index] for key, row in responses.items()}}
+                for index, period in enumerate(periods)
+            ],
+        }
+
+
+def _series(t_inside: ArrayLike, t_outside: ArrayLike) -> tuple[Floats, Floats]:
+    try:
+        inside, outside = np.broadcast_arrays(*(np.array(t, float, ndmin=1) for t in (t_inside, t_outside)))
+    except (TypeError, ValueError):
+        raise InputError("t_inside and t_outside: should be series of numbers of the same length") from None
+    for name, series in (("t_inside", inside), ("t_outside", outside)):
+        if series.ndim != 1 or not series.size:
+            raise InputError(f"{name}: should be one series with at least one value")
+        if not np.isfinite(series).all():
+            raise InputError(f"{name}: the value at index {np.isfinite(series).argmin()} is missing")
+    return inside, outside
+
+
+def jsonable(value: Any) -> Any:
+    """``value`` in the types of strict JSON: complex as [real, imaginary], and None for NaN and infinity."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {str(key): jsonable(item) for key, item in value.items()}
+    if isinstance(value, complex):
+        value = [value.real, value.imag]
+    if isinstance(value, list | tuple):
+        return [jsonable(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,128 @@
+"""A result in HDF5: the ``result`` group of a run file, or of a file of its own."""
+
+import json
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+
+import hotbox
+from hotbox.analysis.result import ResistanceLine, ResponsePoint, Result, SteadyPoint, jsonable
+from hotbox.errors import InputError
+from hotbox.outputs import check_output, replacing
+from hotbox.physics.modal import ModalWall
+from hotbox.tomlfile import PathLike
+
+FORMAT_VERSION = 1
+_NUMBERS = ("u", "step_h", "inside_film", "outside_film", "drift", "mean_temperature", "duration_h")
+_TEXTS = ("name", "method")
+_LISTS = ("excluded", "warnings")
+_TABLES = {"points": ResponsePoint, "steady": SteadyPoint}
+_COLUMN_TYPES = {"step": str, "settled": bool, "inv_b": complex, "d_over_b": complex}
+_CONVENTION = "b and c are divided by u; d[0] = 1; temperatures vary linearly between samples"
+
+
+def write_result(group: h5py.Group, result: Result) -> None:
+    """Write ``result`` under ``group``, in place of any that is there."""
+    terms = {key: getattr(result, key) for key in "bcd"} if result.model else {}
+    if "result" in group:
+        del group["result"]
+    target = group.create_group("result")
+    target.attrs.update({key: value for key in _NUMBERS if (value := getattr(result, key)) is not None})
+    target.attrs.update({key: _storable(getattr(result, key)) for key in _TEXTS})
+    if result.u_interval is not None:
+        target.attrs["u_interval"] = result.u_interval
+    for key in _LISTS:
+        target[key] = _column(getattr(result, key), str)
+    for key, row_type in _TABLES.items():
+        _write_table(target.create_group(key), getattr(result, key), row_type)
+    if result.r_line:
+        target.create_group("r_line").attrs.update(vars(result.r_line))
+    if result.model:
+        known = {key: value for key, value in vars(result.model).items() if value is not None}
+        target.create_group("model").update(known)
+        target.update(terms)
+        target.attrs["convention"] = _CONVENTION
+    target["extras"] = json.dumps(jsonable(result.extras))
+
+
+def save_result(result: Result, path: PathLike, force: bool = False) -> None:
+    """Write a result to an HDF5 file of its own; an existing file is replaced only with ``force``."""
+    check_output(Path(path), force)
+    with replacing(Path(path)) as temporary, h5py.File(temporary, "w") as file:
+        file.attrs.update(format_version=FORMAT_VERSION, software_version=hotbox.__version__)
+        write_result(file, result)
+
+
+def load_result(path: PathLike) -> Result:
+    """Read the result in a result file or a run file."""
+    if not Path(path).is_file():
+        raise InputError(f"{path}: no such file")
+    try:
+        with h5py.File(path, "r") as file:
+            _check_version(path, file.attrs.get("format_version"))
+            if "result" not in file:
+                raise InputError(f"{path}: holds no result; make one with `hotbox analyze` and --out")
+            return _read(file["result"])
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read as an HDF5 file ({error})") from None
+    except (KeyError, TypeError, ValueError) as error:
+        raise InputError(f"{path}: its result is damaged ({error})") from None
+
+
+def _check_version(path: PathLike, version: Any) -> None:
+    if not isinstance(version, int | np.integer):
+        raise InputError(f"{path}: is not a Hotbox file: it has no format_version")
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"{path}: has format version {version}, newer than this Hotbox reads ({FORMAT_VERSION}); upgrade"
+        )
+
+
+def _read(group: h5py.Group) -> Result:
+    values: dict[str, Any] = {key: float(group.attrs[key]) for key in _NUMBERS if key in group.attrs}
+    values |= {key: str(group.attrs[key]) for key in _TEXTS}
+    values |= {key: tuple(_values(group[key])) for key in _LISTS}
+    values |= {key: _read_table(group[key], row_type) for key, row_type in _TABLES.items()}
+    if "u_interval" in group.attrs:
+        values["u_interval"] = tuple(group.attrs["u_interval"].tolist())
+    if "r_line" in group:
+        values["r_line"] = ResistanceLine(**{key: float(x) for key, x in group["r_line"].attrs.items()})
+    if "model" in group:
+        arrays = {key: tuple(_values(item)) for key, item in group["model"].items() if key != "u"}
+        values["model"] = ModalWall(float(group["model/u"][()]), **arrays)
+    return Result(**values, extras=json.loads(group["extras"][()]))
+
+
+def _write_table(group: h5py.Group, rows: tuple[Any, ...], row_type: type) -> None:
+    for column in fields(row_type):
+        values = [getattr(row, column.name) for row in rows]
+        group[column.name] = _column(values, _COLUMN_TYPES.get(column.name, float))
+
+
+def _read_table(group: h5py.Group, row_type: type) -> tuple[Any, ...]:
+    columns = {
+        column.name: _values(group[column.name]) for column in fields(row_type) if column.name in group
+    }
+    rows = zip(*columns.values(), strict=True)
+    return tuple(row_type(**dict(zip(columns, row, strict=True))) for row in rows)
+
+
+def _column(values: Any, kind: type) -> np.ndarray:
+    """One dataset, with NaN for None."""
+    if kind is str:
+        return np.array([_storable(text) for text in values], dtype=h5py.string_dtype())
+    return np.array([np.nan if value is None else value for value in values], dtype=kind)
+
+
+def _values(dataset: h5py.Dataset) -> list[Any]:
+    if h5py.check_string_dtype(dataset.dtype):
+        return list(dataset.asstr()[()])
+    return [None if np.isnan(value) else value for value in dataset[()].tolist()]
+
+
+def _storable(text: str) -> str:
+    """HDF5 holds neither NUL nor the surrogates that stand for a file name's undecodable bytes."""
+    return text.replace("\0", "").encode(errors="replace").decode()
