@@ -16,6 +16,12 @@ class TableRow(Model):
     amplitude: Positive
     phase_deg: Number
 
+    @model_validator(mode="after")
+    def _leads(self) -> Self:
+        if not 0 < self.phase_deg % 360 <= 100:
+            raise ValueError("phase_deg: stored heat leads by 0 to 90°, written as 33 or as -327")
+        return self
+
 
 class Part(Model):
     """A part of the box that stores heat, described by its layers or by a table."""
@@ -28,6 +34,8 @@ class Part(Model):
     def _described(self) -> Self:
         if bool(self.layer) == bool(self.table):
             raise ValueError("give either its layers or a table of its transfer function")
+        if len({row.period_h for row in self.table}) < len(self.table):
+            raise ValueError("its table lists a period twice")
         return self
 
 
@@ -62,3 +70,4 @@ class Facility(Rig):
     baffle: Baffle
     shell: Shell
     log_columns: dict[str, str] = Field(default_factory=dict)
+    """For each of our column names, what another logger calls it."""
