@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hotbox.analysis import rp515
-from hotbox.analysis.points import ResistanceLine, ResponsePoint, SteadyPoint
+from hotbox.analysis.points import ResistanceLine, ResponsePoint, SteadyPoint, measured
 from hotbox.arrays import Floats
 from hotbox.errors import InputError
 from hotbox.physics import ztransfer
@@ -78,17 +78,17 @@ class Result:
     @property
     def b(self) -> Floats:
         """Coefficients of the outside temperature, over U."""
-        return self._coefficients.b.copy()
+        return self.coefficients.b.copy()
 
     @property
     def c(self) -> Floats:
         """Coefficients of the inside temperature, over U."""
-        return self._coefficients.c.copy()
+        return self.coefficients.c.copy()
 
     @property
     def d(self) -> Floats:
         """Coefficients of the heat flux; d₀ = 1."""
-        return self._coefficients.d.copy()
+        return self.coefficients.d.copy()
 
     @property
     def time_constants_h(self) -> tuple[float, ...]:
@@ -103,7 +103,7 @@ class Result:
         """
         result = replace(self, step_h=parse_step(step))
         if result.model is not None:
-            _ = result._coefficients
+            _ = result.coefficients
         return result
 
     def response(self, period_h: ArrayLike) -> Response:
@@ -112,7 +112,7 @@ class Result:
             raise InputError(f"period_h: should be greater than 0, but is {period_h}")
         response = self._dynamics.response(period_h)
         if self.method == "rp515":  # the paper describes D/B by its c's alone
-            return response._replace(d_over_b=rp515.d_over_b(self._coefficients, self.step_h, period_h))
+            return response._replace(d_over_b=rp515.d_over_b(self.coefficients, self.step_h, period_h))
         return response
 
     def predict(self, t_inside: ArrayLike, t_outside: ArrayLike) -> Floats:
@@ -121,7 +121,7 @@ class Result:
         The environmental temperatures, °C, are ``step_h`` apart; one of the two may be a constant.
         The wall starts in the steady state of the first pair.
         """
-        return ztransfer.heat_flux(self.u, self._coefficients, *_series(t_inside, t_outside))
+        return ztransfer.heat_flux(self.u, self.coefficients, *_series(t_inside, t_outside))
 
     def to_dict(self) -> dict[str, Any]:
         """The result as ``--json`` prints it. What is not known is left out."""
@@ -162,9 +162,10 @@ class Result:
         return self.model
 
     @cached_property
-    def _coefficients(self) -> ztransfer.Coefficients:
+    def coefficients(self) -> ztransfer.Coefficients:
+        """`b`, `c` and `d` together, with ``a`` for the outside face where it is known."""
         if self.method == "rp515":
-            return rp515.coefficients(self._dynamics, self.points, self.step_h)
+            return rp515.coefficients(self._dynamics, measured(self.points, "d_over_b"), self.step_h)
         return ztransfer.coefficients(self._dynamics, self.step_h)
 
     def _dynamic_part(self) -> dict[str, Any]:
@@ -173,7 +174,7 @@ class Result:
         return {
             "step_h": self.step_h,
             "time_constants_h": self.time_constants_h,
-            **{key: getattr(self._coefficients, key) for key in "abcd"},
+            **{key: getattr(self.coefficients, key) for key in "abcd"},
             "response": [
                 {"period_h": period, **{key: row[index] for key, row in responses.items()}}
                 for index, period in enumerate(periods)

@@ -1,16 +1,15 @@
 """The fit of RP-515's Appendix B: time constants from Eq. B3, and three or five c's matched to D/B."""
 
-from collections.abc import Sequence
 from itertools import combinations
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hotbox.analysis.points import ResponsePoint
-from hotbox.arrays import Complexes, Floats
+from hotbox.analysis.points import Measured
+from hotbox.arrays import Complexes, Floats, split
 from hotbox.errors import InputError
 from hotbox.physics import ztransfer
-from hotbox.physics.modal import ModalWall, mode_shapes
+from hotbox.physics.modal import ModalWall, cascade_weights, mode_shapes
 from hotbox.physics.timestep import format_step
 
 _MOST_POLES = 5
@@ -19,20 +18,18 @@ _MOST_POLES = 5
 _LEAST_LOG_GAP = 0.03
 
 
-def fit(points: Sequence[ResponsePoint], u: float) -> ModalWall:
+def fit(inv_b: Measured, d_over_b: Measured, u: float) -> ModalWall:
     """Fit 1/B = U/Π(1 + τₙs). The model's D/B is the closest passive one that has those poles."""
     from scipy.optimize import nnls
 
-    periods, inv_b = _measured(points, "inv_b")
-    trials = [_fit_poles(periods, inv_b, n) for n in range(1, min(_MOST_POLES, 2 * len(periods)) + 1)]
+    periods, measured, _ = inv_b
+    trials = [_fit_poles(periods, measured, n) for n in range(1, min(_MOST_POLES, 2 * len(periods)) + 1)]
     least = min(misfit for misfit, _ in trials)
     taus = next(taus for misfit, taus in trials if misfit <= 1.05 * least + 1e-4)
-    ratios = np.divide.outer(taus, taus).T
-    inv_b_weights = -1 / np.prod(1 - ratios + np.eye(len(taus)), axis=1)
-    periods, measured = _measured(points, "d_over_b")
+    periods, measured, _ = d_over_b
     shapes = mode_shapes(taus, periods) / np.abs(measured)[:, None]
-    d_weights, _ = nnls(_split(shapes), _split((measured - 1) / np.abs(measured)), maxiter=1000)
-    return ModalWall.from_arrays(u, taus, [inv_b_weights, d_weights])
+    d_weights, _ = nnls(split(shapes), split((measured - 1) / np.abs(measured)), maxiter=1000)
+    return ModalWall.from_arrays(u, taus, [cascade_weights(taus), d_weights])
 
 
 def _fit_poles(periods: Floats, inv_b: Complexes, count: int) -> tuple[float, Floats]:
@@ -43,7 +40,7 @@ def _fit_poles(periods: Floats, inv_b: Complexes, count: int) -> tuple[float, Fl
         return np.exp(x[0] - np.concatenate([[0], np.cumsum(x[1:])]))
 
     def residuals(x: Floats) -> Floats:
-        return _split(np.prod(1 - mode_shapes(taus(x), periods), axis=1) - inv_b)
+        return split(np.prod(1 - mode_shapes(taus(x), periods), axis=1) - inv_b)
 
     starts = [np.r_[np.log(tau), np.ones(count - 1)] for tau in np.geomspace(0.02, 200, 25)]
     start = min(starts, key=lambda x: np.linalg.norm(residuals(x)))
@@ -52,13 +49,13 @@ def _fit_poles(periods: Floats, inv_b: Complexes, count: int) -> tuple[float, Fl
     return float(np.linalg.norm(found.fun)), taus(found.x)
 
 
-def coefficients(model: ModalWall, points: Sequence[ResponsePoint], step_h: float) -> ztransfer.Coefficients:
+def coefficients(model: ModalWall, points: Measured, step_h: float) -> ztransfer.Coefficients:
     """b and d from the triangular pulse of Eq. B3, and c from the measured D/B.
 
     Three c's meet Σc = Σd and D/B at one period; five meet it at two. Of all those choices the closest to
     every measured point is taken, and one whose D/B is passive comes before any that is not.
     """
-    periods, measured = _measured(points, "d_over_b")
+    periods, measured, _ = points
     usable = np.flatnonzero(periods > 2 * step_h)
     if not usable.size:
         raise InputError(
@@ -78,8 +75,8 @@ def coefficients(model: ModalWall, points: Sequence[ResponsePoint], step_h: floa
 def _match(d: Floats, step_h: float, periods: Floats, measured: Complexes) -> Floats:
     delay = np.exp(-2j * np.pi * step_h / periods)
     count = 2 * len(periods) + 1
-    matrix = np.vstack([np.ones(count), _split(np.vander(delay, count, increasing=True))])
-    target = np.r_[d.sum(), _split(measured * np.polyval(d[::-1], delay))]
+    matrix = np.vstack([np.ones(count), split(np.vander(delay, count, increasing=True))])
+    target = np.r_[d.sum(), split(measured * np.polyval(d[::-1], delay))]
     return np.linalg.lstsq(matrix, target)[0]
 
 
@@ -92,12 +89,3 @@ def d_over_b(terms: ztransfer.Coefficients, step_h: float, period_h: ArrayLike) 
 def is_passive(terms: ztransfer.Coefficients) -> bool:
     """Whether the inside face absorbs heat, Re(D/B) > 0, at every period that the samples can carry."""
     return bool(np.all(d_over_b(terms, 1.0, np.geomspace(2, 1e4, 200)).real > 0))
-
-
-def _measured(points: Sequence[ResponsePoint], key: str) -> tuple[Floats, Complexes]:
-    known = [point for point in points if getattr(point, key) is not None]
-    return np.array([p.period_h for p in known], float), np.array([getattr(p, key) for p in known], complex)
-
-
-def _split(values: Complexes) -> Floats:
-    return np.concatenate([values.real, values.imag])

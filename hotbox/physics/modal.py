@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hotbox.arrays import Complexes
+from hotbox.arrays import Complexes, Floats
 
 
 class Response(NamedTuple):
@@ -21,6 +21,12 @@ def mode_shapes(time_constants_h: ArrayLike, period_h: ArrayLike) -> Complexes:
     """τs/(1 + τs) at s = 2πj/period; shape ``period_h.shape + time_constants_h.shape``."""
     tau_s = np.multiply.outer(2j * np.pi / np.asarray(period_h, dtype=float), np.asarray(time_constants_h))
     return tau_s / (1 + tau_s)
+
+
+def cascade_weights(time_constants_h: Floats) -> Floats:
+    """The weights that make 1 + Σ wₖ·τₖs/(1 + τₖs) equal 1/Π(1 + τₖs). No two τₖ may be equal."""
+    ratios = time_constants_h / time_constants_h[:, None]
+    return -1 / np.prod(1 - ratios + np.eye(len(ratios)), axis=1)
 
 
 @dataclass(frozen=True)
