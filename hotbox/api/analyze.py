@@ -1,0 +1,117 @@
+"""Analyses a run file or another laboratory's log."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from hotbox.analysis import exclusions
+from hotbox.analysis.log import Log
+from hotbox.analysis.response_fit import check_method
+from hotbox.analysis.result import Result
+from hotbox.analysis.stepped import analyze_stepped
+from hotbox.errors import InputError
+from hotbox.facility.files import facility_source, load_facility, parse_rig
+from hotbox.facility.rig import Rig
+from hotbox.physics.timestep import parse_step
+from hotbox.storage.hotbox_log import read_hotbox_log
+from hotbox.storage.run_file import is_run_file, read_run
+from hotbox.storage.table import parse_time
+from hotbox.tomlfile import PathLike
+
+TimeRange = str | tuple[str | datetime, str | datetime]
+
+#: For each kind of facility, its reduction: (log, facility, method, step_h) → result.
+_REDUCTIONS: dict[str, Callable[[Log, Any, str, float], Result]] = {"hotbox": analyze_stepped}
+_ASSUMED_FACILITY = (
+    "no facility was given, so the log is taken to come from the RP-515 reference facility; "
+    "for any other box, give its file with --facility"
+)
+
+
+def analyze(
+    path: PathLike,
+    facility: PathLike | None = None,
+    *,
+    method: str = "joint",
+    step: str | float = "1h",
+    exclude_sensors: Iterable[str] = (),
+    exclude_steps: Iterable[str] = (),
+    exclude_times: Iterable[TimeRange] = (),
+) -> Result:
+    """Correct and fit a run file or a hot-box log.
+
+    Parameters
+    ----------
+    path
+        A run file (HDF5), or a log of interval means (CSV).
+    facility
+        A facility file. By default a run's own, and for a log the reference facility.
+    method
+        ``joint``, or the paper's own fit, ``rp515``.
+    step
+        Time step of the coefficients: ``"15min"``, or a number of hours.
+    exclude_sensors
+        Columns, such as ``t_surface_cold``, or single channels of a run, such as ``t_air@101``.
+    exclude_steps
+        Names of steps.
+    exclude_times
+        Pairs of times, or ``"START/END"``, in ISO 8601. A time without a zone is UTC.
+    """
+    check_method(method)
+    step_h = parse_step(step)
+    sensors, steps = _each(exclude_sensors), _each(exclude_steps)
+    ranges = [_time_range(each) for each in _each(exclude_times)]
+    channels = [sensor for sensor in sensors if "@" in sensor]
+    name, log, rig = _read(Path(path), facility, channels)
+    try:
+        log = exclusions.without_columns(log, [sensor for sensor in sensors if sensor not in channels])
+        log = exclusions.without_times(exclusions.without_steps(log, steps), ranges)
+        result = analyze_log(log, rig, method=method, step_h=step_h)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    excluded = (
+        *(f"sensor {sensor}" for sensor in sensors),
+        *(f"step {each}" for each in steps),
+        *(exclusions.describe_range(*each) for each in ranges),
+    )
+    return replace(result, name=name, excluded=excluded)
+
+
+def analyze_log(log: Log, rig: Rig, *, method: str = "joint", step_h: float = 1.0) -> Result:
+    """Reduce a log in the way that suits its kind of facility."""
+    if rig.kind not in _REDUCTIONS:
+        raise InputError(f"there is no analysis for a facility of kind {rig.kind!r}")
+    return _REDUCTIONS[rig.kind](log, rig, method, step_h)
+
+
+def _read(path: Path, facility: PathLike | None, channels: list[str]) -> tuple[str, Log, Rig]:
+    if is_run_file(path):
+        run = read_run(path, exclude_sensors=channels)
+        return run.name, run.log, parse_rig(run.facility if facility is None else facility_source(facility))
+    box = load_facility() if facility is None else load_facility(facility)
+    log = read_hotbox_log(path, box)
+    if channels:
+        raise InputError(f"{path}: a log has whole columns only, so {channels[0]} cannot be left out")
+    if facility is None:
+        log = replace(log, warnings=(_ASSUMED_FACILITY, *log.warnings))
+    return path.stem, log, box
+
+
+def _each(items: Iterable[Any]) -> list[Any]:
+    """A lone string is one item, not its letters."""
+    return [items] if isinstance(items, str) else list(items)
+
+
+def _time_range(given: TimeRange) -> tuple[float, float]:
+    ends = given.split("/") if isinstance(given, str) else given
+    try:
+        if len(ends) != 2:
+            raise ValueError("should be START/END, such as 2026-01-05T08:00/2026-01-05T12:00")
+        start, end = (parse_time(str(each)) for each in ends)
+        if end < start:
+            raise ValueError("it ends before it starts")
+    except ValueError as error:
+        raise InputError(f"the time range {given}: {error}") from None
+    return start, end

@@ -1,0 +1,61 @@
+"""``hotbox analyze``."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from hotbox.cli.options import Force, Json, Method, ResultOut, Step
+from hotbox.cli.show import show_result
+from hotbox.errors import InputError
+from hotbox.outputs import check_output
+
+
+def register(app: typer.Typer) -> None:
+    """Add the command."""
+    app.command()(analyze)
+
+
+def analyze(
+    path: Annotated[Path, typer.Argument(metavar="RUN.h5|LOG", help="A run file, or a hot-box log (CSV).")],
+    facility: Annotated[
+        str | None,
+        typer.Option(metavar="F.toml", help="By default a run's own, and for a log the reference facility."),
+    ] = None,
+    out: ResultOut = None,
+    method: Method = "joint",
+    step: Step = "1h",
+    exclude_sensor: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="Leave out a column, or a run's channel: t_air@101. Repeatable."),
+    ] = None,
+    exclude_step: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="Leave out a step. Repeatable.")
+    ] = None,
+    exclude_time: Annotated[
+        list[str] | None,
+        typer.Option(metavar="START/END", help="Leave out a time range (ISO 8601, UTC). Repeatable."),
+    ] = None,
+    as_json: Json = False,
+    force: Force = False,
+) -> None:
+    """Correct and fit a run, or another laboratory's hot-box log."""
+    from hotbox.api import analyze as api
+    from hotbox.storage.result_file import save_result
+
+    if out:
+        if out.exists() and path.exists() and out.samefile(path):
+            raise InputError(f"{out}: holds the measurements, which a result must not replace")
+        check_output(out, force)
+    result = api.analyze(
+        path,
+        facility,
+        method=method,
+        step=step,
+        exclude_sensors=exclude_sensor or (),
+        exclude_steps=exclude_step or (),
+        exclude_times=exclude_time or (),
+    )
+    if out:
+        save_result(result, out, force)
+    show_result(result, as_json)
