@@ -44,9 +44,9 @@ def upsets(log: Log, step: FittedStep, facility: Facility) -> Iterator[str]:
     power = log.columns["power_w"][step.rows]
     heater = facility.controls.get("calorimeter.power")
     for limit in (0.0, heater.max) if heater else (0.0,):
-        at_limit = np.abs(power - limit) <= _AT_LIMIT_W
-        if at_limit.mean() > _NOTABLE_SHARE_AT_LIMIT:
-            yield f"step {step.name}: the heater was saturated at {limit:g} W {at_limit.mean():.0%} of the time"
+        share = np.mean(np.abs(power - limit) <= _AT_LIMIT_W)
+        if share > _NOTABLE_SHARE_AT_LIMIT:
+            yield f"step {step.name}: the heater was saturated at {limit:g} W for {share:.0%} of the time"
 
 
 def steady_step(state: SteadyState, facility: Facility) -> Iterator[str]:

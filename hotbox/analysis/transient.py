@@ -88,7 +88,7 @@ def fit_step(hours: Floats, columns: Mapping[str, Floats], period_h: float, inte
 
 
 def _lasting_terms(hours: Floats, period_h: float, interval_h: float) -> Floats:
-    """A constant, then the cosine and minus the sine of each harmonic as an interval's mean attenuates them."""
+    """A constant, then the cosine and minus the sine of each harmonic, as interval means attenuate them."""
     terms = [np.ones_like(hours)]
     if period_h:
         resolved = hours[-1] >= _CYCLES_FOR_HARMONICS * period_h and period_h >= _BINS_PER_CYCLE * interval_h
@@ -140,7 +140,7 @@ def _spikes(residuals: Floats) -> np.ndarray:
 
 def _components(bins: _Bins, taus: Floats) -> list[Component]:
     design = bins.design(taus)
-    solution = np.linalg.lstsq(design, bins.values)[0]
+    solution = np.linalg.pinv(design) @ bins.values
     residuals = bins.values - design @ solution
     lasting = bins.lasting.shape[1]
     modes, at_end = solution[lasting:], np.exp(-bins.span / taus)

@@ -14,6 +14,8 @@ from hotbox.storage.table import Table, read_table
 from hotbox.tomlfile import PathLike
 
 _COLUMNS = ("time", "step", "period_h", *HOTBOX_COLUMNS)
+# Loggers write -999, -9999 or ±9.9E+37 for a failed reading. No real value here is so far out.
+_PLAUSIBLE = (-900.0, 9000.0)
 
 
 def read_hotbox_log(path: PathLike, facility: Facility) -> Log:
@@ -22,7 +24,7 @@ def read_hotbox_log(path: PathLike, facility: Facility) -> Log:
     table = read_table(path)
     needed = {*required_columns(facility), *facility.log_columns}
     columns = {
-        column: table.numbers(names[column], allow_blank=True)
+        column: _readings(table, names[column])
         for column in HOTBOX_COLUMNS
         if column in needed or table.has(names[column])
     }
@@ -35,6 +37,11 @@ def _column_names(facility: Facility) -> dict[str, str]:
         if column not in _COLUMNS:
             raise InputError(f"the facility file's log_columns, {column}: not one of {', '.join(_COLUMNS)}")
     return {column: facility.log_columns.get(column, column) for column in _COLUMNS}
+
+
+def _readings(table: Table, column: str) -> Floats:
+    values = table.numbers(column, allow_blank=True)
+    return np.where((_PLAUSIBLE[0] < values) & (values < _PLAUSIBLE[1]), values, np.nan)
 
 
 def _rising_times(table: Table, column: str) -> Floats:
