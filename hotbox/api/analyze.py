@@ -61,9 +61,9 @@ def analyze(
     """
     check_method(method)
     step_h = parse_step(step)
-    sensors, steps = _each(exclude_sensors), _each(exclude_steps)
+    sensors, steps = ([str(name) for name in _each(names)] for names in (exclude_sensors, exclude_steps))
     ranges = [_time_range(each) for each in _each(exclude_times)]
-    channels = [sensor for sensor in sensors if "@" in sensor]
+    channels = [sensor for sensor in sensors if "@" in sensor or sensor.isdigit()]
     name, log, rig = _read(Path(path), facility, channels)
     try:
         log = exclusions.without_columns(log, [sensor for sensor in sensors if sensor not in channels])
@@ -88,8 +88,9 @@ def analyze_log(log: Log, rig: Rig, *, method: str = "joint", step_h: float = 1.
 
 def _read(path: Path, facility: PathLike | None, channels: list[str]) -> tuple[str, Log, Rig]:
     if is_run_file(path):
-        run = read_run(path, exclude_sensors=channels)
-        return run.name, run.log, parse_rig(run.facility if facility is None else facility_source(facility))
+        rig = None if facility is None else parse_rig(facility_source(facility))
+        run = read_run(path, channels, rig)
+        return run.name, run.log, rig or parse_rig(run.facility)
     box = load_facility() if facility is None else load_facility(facility)
     log = read_hotbox_log(path, box)
     if channels:
