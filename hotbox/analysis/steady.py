@@ -11,6 +11,7 @@ from hotbox.analysis.points import ResistanceLine, SteadyPoint
 from hotbox.analysis.step import FittedStep, Unusable
 from hotbox.arrays import Floats
 from hotbox.facility import corrections
+from hotbox.facility.corrections import Weights
 from hotbox.facility.model import Facility
 
 SETTLED_WITHIN = 0.01
@@ -19,6 +20,8 @@ _FARTHEST_EXTRAPOLATION = 0.25
 _WORST_SIGMA = 0.03
 _REPEATABILITY = 5e-4  # of U between steps, however little noise there is
 _SAME_TEMPERATURE_K = 1.0
+_UNSEEN_SHARE = 0.25
+_TELLING_STRETCH_H = 12.0  # a shorter one may be no more than a turning point
 
 
 @dataclass(frozen=True)
@@ -67,14 +70,29 @@ def steady_state(step: FittedStep, facility: Facility) -> SteadyState:
             f"{q:.4g} W/m² across {delta:.1f} K is not possible for a wall; "
             "check the columns, their units and the facility's area"
         )
-    left = {key: complex(column.remainder) for key, column in step.fit.columns.items()}
-    remainder = abs(corrections.combine(flux, left) / q - corrections.combine(difference, left) / delta)
-    sigma = math.hypot(heat.sigma / q, across.sigma / delta, _REPEATABILITY)
+    remainder, unseen = _unsettled(step, flux, difference, q, delta)
+    sigma = math.hypot(heat.sigma / q, across.sigma / delta, unseen, _REPEATABILITY)
     if remainder > _FARTHEST_EXTRAPOLATION or sigma > _WORST_SIGMA:
         raise Unusable("it had not settled, and its data do not show where it would")
     t_cold = step["t_cold"].level
     point = _point(step, q, t_cold + delta, settled=max(remainder, 2 * sigma) <= SETTLED_WITHIN)
     return SteadyState(point, t_cold + delta, t_cold, sigma, remainder)
+
+
+def _unsettled(
+    step: FittedStep, flux: Weights, difference: Weights, q: float, delta: float
+) -> tuple[float, float]:
+    """How far U is extrapolated, and a sigma for the slow modes that the fit may have missed.
+
+    While a step still moves, a slower mode can hide behind the fitted ones, and no residual shows it.
+    """
+    left = {key: complex(column.remainder) for key, column in step.fit.columns.items()}
+    remainder = abs(corrections.combine(flux, left) / q - corrections.combine(difference, left) / delta)
+    moved = {key: complex(column.movement) for key, column in step.fit.columns.items()}
+    temperatures = max(abs(value) for key, value in moved.items() if key.startswith("t_"))
+    movement = abs(corrections.combine(flux, moved) / q) + temperatures / abs(delta)
+    movement *= max(1.0, (_TELLING_STRETCH_H / step.fit.span_h) ** 2)
+    return remainder, _UNSEEN_SHARE * math.hypot(remainder, movement)
 
 
 def _point(step: FittedStep, q: float, t_environment: float, settled: bool) -> SteadyPoint:

@@ -16,6 +16,7 @@ from hotbox.facility.corrections import Weights
 from hotbox.facility.model import Facility
 
 _SKIPPED_SHARES = (0.1, 0.3, 0.55)
+_SHORTEST_TAIL_H = 3.0
 _FEWEST_ROWS = 8
 _FEWEST_CYCLES = 1.25
 _FEWEST_ROWS_PER_CYCLE = 3
@@ -107,7 +108,8 @@ def fit_best_stretch(log: Log, step: LogStep, facility: Facility) -> FittedStep:
         span = slice(int(tail[0]), int(tail[-1]) + 1)
         return FittedStep(step.name, period_h, float(hours[-1]) + interval_h, span, fit, flux, environment)
 
-    starts = _starts(log.time[rows] / 3600, interval_h, latest=len(rows) - fewest)
+    shortest = max(fewest, math.ceil(min(_SHORTEST_TAIL_H / interval_h, len(rows) * 0.9)))
+    starts = _starts(log.time[rows] / 3600, interval_h, latest=len(rows) - shortest)
     return min((fitted(rows[start:]) for start in starts), key=lambda each: _doubt(each, facility))
 
 

@@ -37,15 +37,17 @@ class Component(NamedTuple):
     """The transient at the last row."""
     slope_per_h: float
     """Its rate of change there."""
-    scatter: float
+    movement: float
+    """Its change over the last half of the rows."""
 
 
 @dataclass(frozen=True)
 class StepFit:
-    """The components by column, and the number of short stretches that were dropped as spikes."""
+    """The components by column, the number of spikes that were dropped, and the time that was fitted."""
 
     columns: dict[str, Component]
     spikes: int
+    span_h: float
 
 
 class _Bins:
@@ -84,7 +86,8 @@ def fit_step(hours: Floats, columns: Mapping[str, Floats], period_h: float, inte
         kept = ~spikes[bins.index]
         bins = _Bins(hours[kept], values[kept], period_h, interval_h)
         taus = _time_constants(bins)
-    return StepFit(dict(zip(columns, _components(bins, taus), strict=True)), int(spikes.sum()))
+    components = dict(zip(columns, _components(bins, taus), strict=True))
+    return StepFit(components, int(spikes.sum()), bins.span)
 
 
 def _lasting_terms(hours: Floats, period_h: float, interval_h: float) -> Floats:
@@ -155,9 +158,9 @@ def _components(bins: _Bins, taus: Floats) -> list[Component]:
             harmonics=float(np.linalg.norm(terms[3:lasting])),
             remainder=float(at_end @ terms[lasting:]),
             slope_per_h=float(-at_end / taus @ terms[lasting:]),
-            scatter=float(scatter),
+            movement=float((at_end - np.sqrt(at_end)) @ terms[lasting:]),
         )
-        for terms, sigma, scatter in zip(solution.T, sigmas.T, _rms(residuals), strict=True)
+        for terms, sigma in zip(solution.T, sigmas.T, strict=True)
     ]
 
 

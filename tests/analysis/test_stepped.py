@@ -70,6 +70,15 @@ def test_an_unsettled_steady_step_is_extrapolated_and_flagged():
     assert warned(result, "short had not settled")
 
 
+def test_a_short_step_at_a_turning_point_does_not_pass_for_settled():
+    log = make_log([Drive("first"), Drive("brief", hours=4, transient=0)], interval_h=0.25)
+    hours = np.arange(1, 17) / 4
+    log.columns["power_w"][-16:] += 60 * (np.exp(-hours / 12) - np.exp(-hours / 1.2))
+    result = analyze_stepped(log, BOX)
+    assert result.u == pytest.approx(WALL.u, rel=1e-3)
+    assert [point.step for point in result.steady if point.settled] == ["first"]
+
+
 def test_drift_is_reported_and_not_taken_for_a_temperature_effect():
     drying = [Drive("a"), Drive("b", u_factor=0.98), Drive("c", t_cold=-35, u_factor=0.96)]
     result = analyze(*drying)
@@ -93,6 +102,16 @@ def test_a_power_test_alone_gives_d_over_b():
     (point,) = analyze(Drive("first"), power_test(6, cold=0)).points
     assert point.inv_b is None
     assert point.d_over_b == pytest.approx(WALL.response(6)[1], rel=0.01)
+
+
+def test_a_guard_that_swings_is_corrected_for():
+    log = make_log([Drive("first"), power_test(48, cold=0)])
+    omega, half_the_shell = 2 * np.pi / (48 * 3600), 14.7 * 11433 / 2
+    wave = np.exp(1j * omega * log.time[80:])
+    log.columns["t_guard"][80:] += wave.real
+    log.columns["power_w"][80:] += (1j * omega * half_the_shell * wave).real
+    (point,) = analyze_stepped(log, BOX).points
+    assert point.d_over_b == pytest.approx(WALL.response(48)[1], rel=0.01)
 
 
 def test_without_a_steady_step_u_comes_from_the_sinusoids():
