@@ -16,28 +16,33 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import least_squares, nnls
+from scipy.special import chdtri, fdtri
 
 from hotbox.analysis.points import Measured
 from hotbox.arrays import Floats, split
 from hotbox.physics.modal import ModalWall, cascade_weights, mode_shapes
 
-_POLES = 6
-# The unknowns are log τ₁ (hours) and the logs of τₖ/τₖ₊₁. A slab's time constants fall as 1/k².
-_TYPICAL = np.r_[np.log(4), 2 * np.diff(np.log(np.arange(1, _POLES + 1)))]
-_SPREAD = np.r_[2.5, np.ones(_POLES - 1)]
-# Equal time constants have no partial fractions, so they stay 10 % apart.
-_BOUNDS = (np.r_[np.log(1e-3), np.full(_POLES - 1, 0.1)], np.r_[np.log(1e3), np.full(_POLES - 1, 6.0)])
-_STARTS = np.array(
-    [
-        np.r_[np.log(tau), gap, _TYPICAL[2:]]
-        for gap in (0.4, 1.4, 3.0)
-        for tau in np.geomspace(0.05, 200, 13)
-    ]
-).reshape(3, -1, _POLES)
+_POLES = 12
+# The unknowns are log τ₁ (hours), the logs of the first four ratios τₖ/τₖ₊₁, and one ratio for all the rest,
+# whose only work is to delay a heavy wall's 1/B. A slab's time constants fall as 1/k².
+_TYPICAL = np.array([1.4, 1.4, 0.8, 0.6, 0.45, 0.3])
+_SPREAD = np.array([2.5, 1.0, 1.0, 1.0, 1.0, 0.5])
+_REPEATS = np.array([1, 1, 1, 1, 1, _POLES - 5])
+# Equal time constants have no partial fractions, so they stay apart.
+_LOWER = np.array([-7.0, 0.1, 0.1, 0.1, 0.1, 0.2])
+_UPPER = np.array([7.0, 6.0, 6.0, 6.0, 6.0, 1.0])
+_STARTS = [
+    [np.r_[np.log(tau), ratio, _TYPICAL[2:]] for tau in np.geomspace(0.05, 200, 13)]
+    for ratio in (0.4, 1.6, 3.5)
+]
+#: Heat may bypass the slowest modes, but not the rest.
+_ROUTES = 5
 #: W/(m²·K). The modes' admittances add up to that of the inside film, about this much.
 _TYPICAL_ADMITTANCE = 10.0
-#: The fall in χ² that zeros must bring: about the 99 % point for the three parameters that they add.
-_EVIDENCE_FOR_ZEROS = 12.0
+#: Zeros add about three parameters, and must lower χ² by more than chance does 99 times in 100.
+_ZERO_PARAMETERS = 3
+#: A mode that lowers χ² by less than this does no work.
+_IDLE_COST = 2.0
 _NEGLIGIBLE_WEIGHT = 1e-9
 
 
@@ -63,10 +68,11 @@ class _Problem:
     scatter: float = 1.0
     """How many times their sigmas the points lie from any wall."""
 
-    def solve(self, starts: list[Floats]) -> _Trial:
+    def solve(self, starts: list[Floats], slowest: float = _UPPER[0]) -> _Trial:
+        bounds = (_LOWER, np.r_[slowest, _UPPER[1:]])
         found = (
             least_squares(
-                lambda x: self.trial(x).residuals, start, bounds=_BOUNDS, ftol=1e-3, xtol=1e-4, max_nfev=30
+                lambda x: self.trial(x).residuals, start, bounds=bounds, ftol=1e-3, xtol=1e-4, max_nfev=30
             )
             for start in starts
         )
@@ -74,6 +80,18 @@ class _Problem:
 
     def search(self) -> _Trial:
         return self.solve([min(family, key=lambda x: self.trial(x).cost) for family in _STARTS])
+
+    def without_idle_modes(self, best: _Trial) -> _Trial:
+        """With zeros, a mode slower than any of the wall's costs nothing. Drop those that do no work."""
+        allowed = best.cost + _IDLE_COST
+        for _ in range(_ROUTES - 1):
+            log_tau, ratio, *ratios = best.unknowns
+            start = np.clip([log_tau - ratio, *ratios, ratios[-1]], _LOWER, _UPPER)
+            fewer = self.solve([start], slowest=start[0] + ratio / 2)
+            if fewer.cost > allowed:
+                break
+            best = fewer
+        return best
 
     def trial(self, unknowns: Floats) -> _Trial:
         taus = _time_constants(unknowns)
@@ -85,11 +103,11 @@ class _Problem:
 
     def _fit_shares(self, taus: Floats) -> tuple[Floats, Floats]:
         periods, values, sigmas = self.inv_b
-        cascades = np.cumprod(1 - mode_shapes(taus[::-1], periods), axis=1)[:, ::-1]
+        cascades = np.cumprod(1 - mode_shapes(taus[::-1], periods), axis=1)[:, ::-1][:, :_ROUTES]
         misses = split((cascades - values[:, None]) / (self.scatter * sigmas[:, None]))
-        shares = np.eye(1, _POLES)[0]
+        shares = np.eye(1, _ROUTES)[0]
         if self.zeros:  # the last row sets only the scale of the solution, so Σ m = 1 is met exactly
-            shares = _nonnegative(np.vstack([misses, np.ones(_POLES)]), np.r_[np.zeros(len(misses)), 1])
+            shares = _nonnegative(np.vstack([misses, np.ones(_ROUTES)]), np.r_[np.zeros(len(misses)), 1])
             shares /= shares.sum()
         return shares, misses @ shares
 
@@ -106,13 +124,17 @@ def fit(inv_b: Measured, d_over_b: Measured, u: float) -> ModalWall:
     """The stable, passive wall that is closest to the points, with zeros in 1/B only if they ask for them."""
     framed = _Problem(inv_b, d_over_b, u, zeros=True)
     with_zeros = framed.search()
-    freedom = max(len(with_zeros.misfits) - _POLES - 2, 2)
+    freedom = max(len(with_zeros.misfits) - len(_TYPICAL) - 2, 2)
     scatter = float(np.sqrt(with_zeros.misfits @ with_zeros.misfits / freedom))
-    if scatter > 1:
+    chance = chdtri(_ZERO_PARAMETERS, 0.01)
+    if scatter > 1:  # the sigmas are too small, and their scale is itself uncertain: an F-test
+        chance = _ZERO_PARAMETERS * fdtri(_ZERO_PARAMETERS, freedom, 0.99)
         framed = replace(framed, scatter=scatter)
         with_zeros = framed.solve([with_zeros.unknowns])
     plain = replace(framed, zeros=False).search()
-    return _model(with_zeros if plain.cost - with_zeros.cost > _EVIDENCE_FOR_ZEROS else plain, u)
+    if plain.cost - with_zeros.cost <= chance:
+        return _model(plain, u)
+    return _model(framed.without_idle_modes(with_zeros), u)
 
 
 def _model(trial: _Trial, u: float) -> ModalWall:
@@ -125,7 +147,7 @@ def _model(trial: _Trial, u: float) -> ModalWall:
 
 
 def _time_constants(unknowns: Floats) -> Floats:
-    return np.exp(2 * unknowns[0] - np.cumsum(unknowns))
+    return np.exp(2 * unknowns[0] - np.cumsum(np.repeat(unknowns, _REPEATS)))
 
 
 def _nonnegative(matrix: Floats, target: Floats) -> Floats:

@@ -42,7 +42,7 @@ def fit_response(
             raise InputError(f"a fit needs {label} at one period or more, in finite numbers")
     model = joint.fit(inv_b, d_over_b, u) if method == "joint" else rp515.fit(inv_b, d_over_b, u)
     result = Result(u=u, model=model, method=method, points=tuple(points)).at_step(step_h)
-    return replace(result, warnings=(*_misfits(result), *_thin_evidence(result)))
+    return replace(result, warnings=(*result.warnings, *_misfits(result), *_thin_evidence(result)))
 
 
 def _misfits(result: Result) -> Iterator[str]:
@@ -59,8 +59,6 @@ def _misfits(result: Result) -> Iterator[str]:
     misses = np.abs(result.response(periods).d_over_b / values - 1)
     if misses.max() > D_OVER_B_MISFIT:
         yield f"the fit misses D/B by {100 * misses.max():.0f} % at {periods[misses.argmax()]:g} h: {advice}"
-    if result.method == "rp515" and not rp515.is_passive(result.coefficients):
-        yield f"these c's are not passive, so the wall would give out heat that it never took: {advice}"
 
 
 def _thin_evidence(result: Result) -> Iterator[str]:

@@ -15,11 +15,15 @@ from hotbox.arrays import Floats
 from hotbox.errors import InputError
 from hotbox.physics import ztransfer
 from hotbox.physics.modal import ModalWall, Response
-from hotbox.physics.timestep import format_step, parse_step
+from hotbox.physics.timestep import SHORTEST_STEP_H, format_step, parse_step
 
 __all__ = ["ResistanceLine", "ResponsePoint", "Result", "SteadyPoint"]
 
 STANDARD_PERIODS_H = (48.0, 24.0, 12.0, 6.0)
+_NOT_PASSIVE = (
+    "at this step the paper's c's are not passive: at some periods the wall would give out heat that it "
+    "never took, which can upset a simulation; the joint fit is always passive"
+)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -92,9 +96,8 @@ class Result:
 
     @property
     def time_constants_h(self) -> tuple[float, ...]:
-        """Slowest first. Of a calculated wall's endless series, the first and any others over a minute."""
-        taus = self._dynamics.time_constants_h
-        return taus[: max(1, sum(tau > 1 / 60 for tau in taus))] if self.method == "layers" else taus
+        """Slowest first. Those under a minute, which no step can show, are left out."""
+        return tuple(tau for tau in self._dynamics.time_constants_h if tau > SHORTEST_STEP_H)
 
     def at_step(self, step: str | float) -> "Result":
         """The same wall with coefficients at another step: ``"15min"``, or a number of hours.
@@ -102,9 +105,13 @@ class Result:
         Raises `InputError` if they would be unstable or inaccurate.
         """
         result = replace(self, step_h=parse_step(step))
-        if result.model is not None:
-            _ = result.coefficients
-        return result
+        if result.model is None:
+            return result
+        terms = result.coefficients
+        if self.method != "rp515":
+            return result
+        others = tuple(warning for warning in self.warnings if warning != _NOT_PASSIVE)
+        return replace(result, warnings=others if rp515.is_passive(terms) else (*others, _NOT_PASSIVE))
 
     def response(self, period_h: ArrayLike) -> Response:
         """Complex ``inv_b`` and ``d_over_b`` over U at each period, in hours. A lag is a negative angle."""

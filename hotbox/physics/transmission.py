@@ -26,7 +26,7 @@ def laplace(period_h: ArrayLike) -> Complexes:
 def transmission(
     layers: Iterable[Layer], s: ArrayLike, inside_film: float = 0.0, outside_film: float = 0.0
 ) -> Complexes:
-    """The matrices [[A, B], [C, D]] that give (T, q) inside from (T, q) outside; shape ``s.shape + (2, 2)``."""
+    """[[A, B], [C, D]], which gives (T, q) inside from (T, q) outside; shape ``s.shape + (2, 2)``."""
     s = np.asarray(s, dtype=complex)
     matrix = _slab(inside_film, 0.0, s)
     for layer in layers:

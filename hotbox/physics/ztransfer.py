@@ -15,7 +15,7 @@ TOLERANCE = 1e-4
 _NEGLIGIBLE = 1e-8
 # Poles below the cut-off go into the numerators as extra terms. The first cut-off gives the shortest set;
 # the others trade length for a denominator that keeps its digits.
-_CUTOFFS = (1e-3, 0.05, 0.3, 0.6)
+_CUTOFFS = (1e-3, 0.05, 0.3, 0.6, 0.8, 0.9, 0.95)
 _USUAL_STEPS_MIN = (2, 3, 5, 6, 10, 12, 15, 20, 30, 60, 120, 180, 240, 360, 480, 720, 1440)
 _LONGEST_CHECK = 1_000_000
 

@@ -1,0 +1,70 @@
+"""``hotbox fit``, ``hotbox wall`` and ``hotbox export``."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from hotbox.cli.options import Force, Json, Method, ResultOut, Step
+from hotbox.cli.show import show_result, show_warnings
+
+WallName = Annotated[
+    str, typer.Argument(metavar="WALL", help="A wall file, or a shipped wall such as mortar.")
+]
+ResultFile = Annotated[Path, typer.Argument(metavar="RESULT.h5", help="A result file or a run file.")]
+
+
+def register(app: typer.Typer) -> None:
+    """Add the commands."""
+    for command in (fit, wall, export):
+        app.command()(command)
+
+
+def fit(
+    path: Annotated[Path, typer.Argument(metavar="RESPONSE.csv", help="1/B and D/B over U at each period.")],
+    u: Annotated[float, typer.Option("--u", help="The measured transmittance, W/(m²·K).")],
+    out: ResultOut = None,
+    method: Method = "joint",
+    step: Step = "1h",
+    as_json: Json = False,
+    force: Force = False,
+) -> None:
+    """Fit coefficients to a measured frequency response."""
+    from hotbox.api import results
+
+    results.check_destination(out, force, path)
+    result = results.fit(path, u, method=method, step=step)
+    if out:
+        results.save_result(result, out, force)
+    show_result(result, as_json)
+
+
+def wall(
+    name: WallName, out: ResultOut = None, step: Step = "1h", as_json: Json = False, force: Force = False
+) -> None:
+    """Calculate a wall's coefficients from its layers."""
+    from hotbox.api import results
+
+    results.check_destination(out, force, name)
+    result = results.wall(name, step=step)
+    if out:
+        results.save_result(result, out, force)
+    show_result(result, as_json)
+
+
+def export(
+    path: ResultFile,
+    format: Annotated[str, typer.Option(help="csv or json; or samples, for a run as a hot-box log.")],
+    out: Annotated[Path, typer.Option(metavar="FILE", help="The file to write.")],
+    step: Annotated[
+        str | None, typer.Option(help="Time step, such as 15min; by default the result's.")
+    ] = None,
+    name: Annotated[str | None, typer.Option(help="The wall's name; by default the result's.")] = None,
+    force: Force = False,
+) -> None:
+    """Write a result's coefficients, or a run's samples, for another program."""
+    from hotbox.api.results import export_result
+
+    show_warnings(export_result(path, out, format, step=step, name=name, force=force))
+    print(f"Wrote {out}", file=sys.stderr)

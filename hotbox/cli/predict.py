@@ -1,0 +1,53 @@
+"""``hotbox predict``."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from hotbox.cli.coefficients import ResultFile
+from hotbox.cli.options import Force, Json
+from hotbox.cli.show import show_json, show_warnings
+
+Temperature = Annotated[str, typer.Option(metavar="COL|°C", help="A column, or a constant temperature.")]
+
+
+def register(app: typer.Typer) -> None:
+    """Add the command."""
+    app.command()(predict)
+
+
+def predict(
+    path: ResultFile,
+    series: Annotated[Path, typer.Argument(metavar="SERIES.csv", help="Temperatures at an even step.")],
+    inside: Temperature = "t_inside",
+    outside: Temperature = "t_outside",
+    step: Annotated[str | None, typer.Option(help="The rows' step, if there is no time column.")] = None,
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the CSV here.")] = None,
+    as_json: Json = False,
+    force: Force = False,
+) -> None:
+    """Predict the heat flux from the room into the wall, W/m², for a series of temperatures."""
+    from hotbox.api.results import check_destination, load_result
+    from hotbox.export.text import csv_text, write_text
+    from hotbox.storage.series_file import read_series
+
+    check_destination(out, force, path, series)
+    rows = read_series(series, inside, outside, step)
+    result = load_result(path).at_step(rows.step_h)
+    columns = {
+        **rows.times,
+        "t_inside": rows.t_inside.tolist(),
+        "t_outside": rows.t_outside.tolist(),
+        "heat_flux": result.predict(rows.t_inside, rows.t_outside).tolist(),
+    }
+    text = csv_text(list(columns), zip(*columns.values(), strict=True))
+    if out:
+        write_text(out, text)
+        print(f"Wrote {out}", file=sys.stderr)
+    if as_json:
+        show_json({"step_h": result.step_h, **columns, "warnings": result.warnings})
+    elif not out:
+        print(text, end="")
+    show_warnings(result.warnings)
