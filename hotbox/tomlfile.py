@@ -110,5 +110,7 @@ def _keys(annotation: Any, seen: set[type]) -> Iterator[str]:
         for name, field in annotation.model_fields.items():
             yield field.alias or name
             yield from _keys(field.annotation, seen)
+        for variant in annotation.__subclasses__():
+            yield from _keys(variant, seen)
     for argument in get_args(annotation):
         yield from _keys(argument, seen)

@@ -25,6 +25,9 @@ class Mode(Model):
     min: Number
     max: Number
     rate_per_h: Positive | None = None
+    follow: Positive | None = None
+    """The run trips if the quantity stays further than this from its set point for ``follow_minutes``."""
+    follow_minutes: Positive = 30.0
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
@@ -52,6 +55,12 @@ class Quantity(Model):
     scale: Number = 1.0
     combine: Literal["mean", "product"] = "mean"
     trip: tuple[Number, Number] | None = None
+    trip_rate_per_h: Positive | None = None
+    plausible: tuple[Number, Number] | None = None
+    spread: Positive | None = None
+    """A sensor further than this from the median of its group is left out."""
+    safe_max: Number | None = None
+    """The most that it may read once the safe state has been sent."""
     accuracy: NonNegative | None = None
 
     @model_validator(mode="after")
@@ -72,6 +81,24 @@ class SafeCommand(Model):
     value: Number | str
 
 
+class WarmUp(Model):
+    """The last step of every run: set points by role and mode, and the ranges in which the box may be opened."""
+
+    set: dict[Name, dict[Name, Number]]
+    until: dict[Name, tuple[Number, Number]]
+    max_h: Positive = 72.0
+
+
+class InterlockLimits(Model):
+    """The limits that belong to no one quantity."""
+
+    stuck_scans: Annotated[int, Field(ge=5)] = 30
+    blind_minutes: Positive = 10.0
+    """After this long without an instrument, the safe state is sent to the others while the run waits."""
+    give_up_h: Positive = 24.0
+    min_free_mb: NonNegative = 50.0
+
+
 class SimulatedClock(Model):
     """The simulator's clock, which stands in for the computer's."""
 
@@ -88,6 +115,8 @@ class Rig(Model):
     roles: dict[Name, Role] = Field(default_factory=dict)
     quantities: dict[Name, Quantity] = Field(default_factory=dict)
     safe_state: tuple[SafeCommand, ...] = ()
+    warm_up: WarmUp | None = None
+    interlocks: InterlockLimits = InterlockLimits()
 
     @model_validator(mode="after")
     def _names_exist(self) -> Self:
@@ -101,6 +130,11 @@ class Rig(Model):
             if mode.quantity not in self.quantities:
                 raise ValueError(f"roles, {control}: there is no [quantities.{mode.quantity}]")
         return self
+
+    def reached_as(self, other: "Rig") -> Self:
+        """The same facility at the addresses, and with the clock, that ``other`` gives."""
+        instruments = {name: other.instruments.get(name, each) for name, each in self.instruments.items()}
+        return self.model_copy(update={"instruments": instruments, "clock": other.clock})
 
     @property
     def controls(self) -> dict[str, Mode]:

@@ -1,0 +1,43 @@
+"""Reaches a laboratory in this process, without sockets: for statistical trials of many runs."""
+
+from typing import Any
+
+from hardware_sim.main import build
+from hardware_sim.server import with_resources
+from hotbox.instruments.link import LinkError, LinkSettings
+from hotbox.tomlfile import Source
+
+
+class Direct:
+    """A laboratory, the facility file that reaches it, and the ``connect`` that a runner needs for it."""
+
+    def __init__(self, facility: Source, wall: Source, **options: Any) -> None:
+        self.lab = build(facility, wall, options)
+        self._names = {f"DIRECT::{id(self)}::{name}": name for name in self.lab.instruments}
+        self.resources = {name: resource for resource, name in self._names.items()}
+        self.facility = self.pointed_here(facility)
+
+    def pointed_here(self, facility: Source) -> Source:
+        """Another description of the same facility, such as one that is wrong about its construction."""
+        return Source(facility.name, with_resources(facility.text, self.resources), facility.folder)
+
+    def connect(self, settings: LinkSettings) -> "_Link":
+        """Stands in for opening a VISA resource."""
+        return _Link(self, self._names[settings.resource])
+
+
+class _Link:
+    def __init__(self, direct: Direct, name: str) -> None:
+        self._lab, self._name = direct.lab, name
+
+    def write(self, line: str) -> None:
+        self._lab.handle(self._name, line)
+
+    def query(self, line: str) -> str:
+        reply = self._lab.handle(self._name, line)
+        if reply is None:
+            raise LinkError(f"no reply to {line!r}")
+        return reply
+
+    def close(self) -> None:
+        self._lab.disconnected(self._name)

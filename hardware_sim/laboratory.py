@@ -1,0 +1,122 @@
+"""A whole simulated laboratory: plant, sensors, instruments, and the time that they share."""
+
+import json
+import threading
+import time
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Any
+
+from hardware_sim.plants import Plant
+from hardware_sim.scpi import Scpi, within
+from hardware_sim.sensors import Sensors
+from hotbox.facility.rig import Rig
+from hotbox.physics.layers import Wall
+
+CLOCK = "clock"
+_LONGEST_WAIT_S = 0.1  # of real time, so that a waiting runner still hears its operator
+_LONGEST_ADVANCE_S = 6 * 3600  # per request, so that a reply never outlasts a time-out
+
+
+@dataclass(frozen=True)
+class Options:
+    """How to simulate."""
+
+    seed: int = 0
+    speed: float | None = None
+    """Simulated seconds per real second. With None, time passes only when a client waits."""
+    noise: float = 1.0
+    """A multiplier on the sensors' noise."""
+    sensor_errors: bool = False
+    start: float | None = None
+    """The simulated time at the start; by default, the computer's."""
+
+
+class Laboratory:
+    """Answers lines of SCPI for each of a facility's instruments, and for the clock."""
+
+    def __init__(self, rig: Rig, wall: Wall, options: Options) -> None:
+        self.plant: Plant = import_module(f"hardware_sim.plants.{rig.kind}").build(rig, wall)
+        self.sensors = Sensors(rig, self.plant.truth, options.seed, options.noise, options.sensor_errors)
+        self.instruments = {name: self.plant.instrument(name, self.sensors) for name in rig.instruments}
+        self.instruments[CLOCK] = _Clock(self)
+        self.time = self._plant_time = (options.start or time.time()) // 60 * 60
+        self.speed = options.speed
+        self._real_time = time.monotonic()
+        self._held_at: dict[int, float] = {}
+        self._lock = threading.Condition()
+
+    def handle(self, instrument: str, line: str) -> str | None:
+        """An instrument's reply to a line, if it has one."""
+        with self._lock:
+            if self.speed:
+                self._keep_pace()
+            return self.instruments[instrument].handle(line)
+
+    def disconnected(self, instrument: str) -> None:
+        """The calling thread's client has gone. Time no longer waits for it."""
+        with self._lock:
+            self._keep_pace()
+            self._held_at.pop(threading.get_ident(), None)
+
+    def advance_to(self, when: float) -> None:
+        """Step the plant up to a simulated time."""
+        step, step_s = self.plant.step, self.plant.step_s
+        while self._plant_time + step_s <= when:
+            step()
+            self._plant_time += step_s
+        self.time = max(self.time, when)
+
+    def wait(self, until: float) -> float:
+        """Move towards ``until``, and return the time reached.
+
+        At a set speed, time stops where a connected client asked to be woken until it asks again. So a busy
+        computer slows the simulation instead of making the runner miss scans.
+        """
+        if not self.speed:
+            self.advance_to(min(until, self.time + _LONGEST_ADVANCE_S))
+            return self.time
+        self._held_at[threading.get_ident()] = until
+        self._lock.wait(min(max(until - self.time, 0) / self.speed, _LONGEST_WAIT_S))
+        self._keep_pace()
+        return self.time
+
+    def _keep_pace(self) -> None:
+        before, self._real_time = self._real_time, time.monotonic()
+        passed = min((self._real_time - before) * (self.speed or 0), _LONGEST_ADVANCE_S)
+        self.advance_to(min([self.time + passed, *self._held_at.values()]))
+
+    def set_speed(self, speed: float | None) -> None:
+        """Change the speed from now on."""
+        self._keep_pace()
+        self.speed = speed
+
+    def state(self) -> dict[str, Any]:
+        """All that a new process needs to carry on from here."""
+        return {
+            "times": [self.time, self._plant_time],
+            "plant": self.plant.state(),
+            "sensors": self.sensors.state(),
+            "instruments": {name: each.state() for name, each in self.instruments.items()},
+        }
+
+    def restore(self, state: dict[str, Any]) -> None:
+        """The inverse of `state`."""
+        self.time, self._plant_time = state["times"]
+        self.plant.restore(state["plant"])
+        self.sensors.restore(state["sensors"])
+        for name, saved in state["instruments"].items():
+            self.instruments[name].restore(saved)
+
+
+class _Clock(Scpi):
+    def __init__(self, lab: Laboratory) -> None:
+        super().__init__("HOTBOX,SIM-CLOCK,0,1")
+        self.commands |= {
+            "TIME?": lambda _: repr(lab.time),
+            "WAIT?": lambda text: repr(lab.wait(within(text))),
+            "ADVANCE": lambda text: lab.advance_to(lab.time + within(text, 0)),
+            "SPEED": lambda text: lab.set_speed(within(text, 0) or None),
+            "SPEED?": lambda _: repr(lab.speed or 0),
+            "STATE?": lambda _: json.dumps(lab.state()),
+        }

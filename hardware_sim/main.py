@@ -1,0 +1,51 @@
+"""The simulator as a program: on its own (`serve`), or as the child of a runner (`serve_parent`)."""
+
+import json
+import signal
+import sys
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+from hardware_sim.laboratory import Laboratory, Options
+from hardware_sim.server import Server, with_resources
+from hotbox import tomlfile
+from hotbox.errors import InputError
+from hotbox.facility.files import parse_rig
+from hotbox.physics.layers import Wall
+from hotbox.tomlfile import Source
+
+
+def build(facility: Source, wall: Source, options: dict[str, Any]) -> Laboratory:
+    """A laboratory from the texts of its files."""
+    rig, specimen = parse_rig(facility), tomlfile.parse(wall, Wall)
+    try:
+        return Laboratory(rig, specimen, Options(**options))
+    except InputError as error:
+        raise InputError(f"{facility.name}: {error}") from None
+
+
+def serve(facility: Source, wall: Source, options: dict[str, Any], listening: Callable[[str], None]) -> None:
+    """Serve until interrupted or terminated. ``listening`` is given the facility file that reaches it."""
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with Server(build(facility, wall, options)) as server, suppress(KeyboardInterrupt):
+        listening(with_resources(facility.text, server.resources))
+        while True:
+            time.sleep(3600)
+
+
+def serve_parent() -> None:
+    """Take one JSON request on standard input, answer it, and serve until that pipe closes."""
+    request = json.loads(sys.stdin.readline() or sys.exit())
+    facility = Source(*request["facility"])
+    try:
+        lab = build(facility, Source(*request["wall"]), request["options"])
+    except InputError as error:
+        print(json.dumps({"error": str(error)}), flush=True)
+        return
+    if request["state"]:
+        lab.restore(request["state"])
+    with Server(lab) as server, suppress(BrokenPipeError):
+        print(json.dumps({"facility": with_resources(facility.text, server.resources)}), flush=True)
+        sys.stdin.read()

@@ -1,0 +1,29 @@
+"""A scanning multimeter."""
+
+from typing import Any
+
+from hardware_sim.scpi import Scpi
+from hardware_sim.sensors import Sensors
+
+
+class Scanner(Scpi):
+    """Reads its scan list in rising channel order, whatever order it was given in."""
+
+    def __init__(self, name: str, sensors: Sensors) -> None:
+        super().__init__("HOTBOX,SIM-SCANNER,0,1")
+        self._name, self._sensors = name, sensors
+        self._channels: list[str] = []
+        self.commands |= {"ROUT:SCAN": self._set_list, "READ?": self._read}
+
+    def _set_list(self, text: str) -> None:
+        self._channels = sorted(text.strip("(@)").split(","), key=int)
+
+    def _read(self, _: str) -> str:
+        readings = self._sensors.read(self._name, self._channels)
+        return ("%+.8E," * len(readings) % tuple(readings))[:-1]
+
+    def state(self) -> dict[str, Any]:
+        return {"channels": self._channels}
+
+    def restore(self, state: dict[str, Any]) -> None:
+        self._channels = state["channels"]

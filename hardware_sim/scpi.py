@@ -1,0 +1,65 @@
+"""The command parser that every simulated instrument shares."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+Handler = Callable[[str], str | None]
+_QUEUE_LENGTH = 10
+
+
+class Scpi:
+    """An instrument as a table of commands. A handler takes the argument text, and may return a reply."""
+
+    termination = "\n"
+
+    def __init__(self, identity: str) -> None:
+        self.errors: list[str] = []
+        self.commands: dict[str, Handler] = {
+            "*IDN?": lambda _: identity,
+            "*OPC?": lambda _: "1",
+            "*CLS": lambda _: self.errors.clear(),
+            "SYST:ERR?": lambda _: self.errors.pop(0) if self.errors else '+0,"No error"',
+        }
+
+    def number(self, header: str, owner: object, attribute: str, low: float, high: float) -> None:
+        """Add a command and its query for a number that ``owner`` keeps."""
+        self.commands[header] = lambda text: setattr(owner, attribute, within(text, low, high))
+        self.commands[f"{header}?"] = lambda _: f"{getattr(owner, attribute):+.8E}"
+
+    def choice(self, header: str, owner: object, attribute: str, words: tuple[str, ...]) -> None:
+        """Add a command and its query for one of several words."""
+        self.commands[header] = lambda text: setattr(owner, attribute, words[words.index(text.upper())])
+        self.commands[f"{header}?"] = lambda _: getattr(owner, attribute)
+
+    def handle(self, line: str) -> str | None:
+        """Carry out a line of commands, and return the replies of its queries."""
+        replies = [reply for command in line.split(";") if (reply := self._command(command)) is not None]
+        return ";".join(replies) if replies else None
+
+    def _command(self, command: str) -> str | None:
+        header, _, argument = command.strip().partition(" ")
+        handler = self.commands.get(header.upper().lstrip(":"))
+        try:
+            return handler(argument.strip()) if handler else self._queue('-113,"Undefined header"')
+        except (ValueError, KeyError):
+            return self._queue('-222,"Data out of range"')
+
+    def _queue(self, error: str) -> Any:
+        if len(self.errors) < _QUEUE_LENGTH:
+            self.errors.append(error)
+
+    def state(self) -> dict[str, Any]:
+        """What the instrument itself remembers, apart from the plant."""
+        return {}
+
+    def restore(self, state: dict[str, Any]) -> None:
+        """The inverse of `state`."""
+
+
+def within(text: str, low: float = -math.inf, high: float = math.inf) -> float:
+    """A number, which must lie in a range."""
+    value = float(text)
+    if not (low <= value <= high and math.isfinite(value)):
+        raise ValueError(text)
+    return value

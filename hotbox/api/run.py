@@ -1,0 +1,187 @@
+"""Runs a test and analyses it, or carries an interrupted one on."""
+
+import getpass
+from contextlib import ExitStack, closing
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from hotbox import tomlfile
+from hotbox.analysis.result import Result
+from hotbox.api.analyze import analyze_log
+from hotbox.errors import HotboxError, InputError
+from hotbox.facility.files import KINDS, facility_source, parse_rig, wall_source
+from hotbox.instruments.link import Connect, VisaLink
+from hotbox.outputs import check_output
+from hotbox.physics.layers import Wall
+from hotbox.sequencer import locks, session
+from hotbox.sequencer.sequence import parse_sequence, sequence_source
+from hotbox.sequencer.states import ENDED, State
+from hotbox.sequencer.supervisor import Supervisor
+from hotbox.storage.entries import Header, Level
+from hotbox.storage.journal import Journal, has_journal, journal_path, remove_journal
+from hotbox.storage.result_file import load_result
+from hotbox.storage.run_file import is_run_file, read_run_info
+from hotbox.storage.run_writer import write_run
+from hotbox.tomlfile import PathLike, Source
+
+
+class NoResult(HotboxError):
+    """A run has stopped without a result. Its data are kept."""
+
+
+def run(
+    sequence: PathLike,
+    out: PathLike,
+    *,
+    sim: PathLike | None = None,
+    facility: PathLike | None = None,
+    specimen: PathLike | None = None,
+    seed: int = 0,
+    force: bool = False,
+) -> Result:
+    """Run a sequence, keep it in the HDF5 file ``out``, and return its result.
+
+    Parameters
+    ----------
+    sequence
+        A sequence file, or a shipped name such as ``"rp515"``.
+    sim, facility
+        One of the two: the wall to put in a simulated facility, or the file of a facility to drive.
+    specimen
+        A wall file that describes what is mounted in a real facility.
+    seed
+        Of the simulated noise.
+    """
+    return start(Path(out), describe(sequence, sim, facility, specimen, seed=seed), force=force)
+
+
+def resume(path: PathLike, *, facility: PathLike | None = None) -> Result:
+    """Carry an interrupted or tripped run on to its end. ``facility`` gives new instrument addresses."""
+    return take_up(Path(path), facility, Supervisor())
+
+
+def describe(
+    sequence: PathLike,
+    sim: PathLike | None,
+    facility: PathLike | None,
+    specimen: PathLike | None = None,
+    sim_facility: PathLike | None = None,
+    **simulation: Any,
+) -> Header:
+    """Read the files of a test."""
+    if (sim is None) == (facility is None):
+        raise InputError("give either --sim WALL, to simulate, or --facility FILE, to drive instruments")
+    if (sim is None and sim_facility) or (sim and specimen):
+        raise InputError("--sim-facility goes with --sim, and --specimen with --facility")
+    steps, named = sequence_source(sequence), sim or specimen
+    wall = wall_source(named) if named else None
+    name = (tomlfile.parse(wall, Wall).name or Path(wall.name).stem) if wall else ""
+    header = Header(
+        name=name,
+        sequence=steps,
+        facility=facility_source(facility or sim_facility or _shipped(steps)),
+        specimen=wall,
+        operator=user_name(),
+    )
+    return replace(header, simulated_facility=header.facility, simulation=simulation) if sim else header
+
+
+def _shipped(steps: Source) -> str:
+    kind = parse_sequence(steps).kind
+    if kind not in KINDS:
+        raise InputError(f"{steps.name}: kind: should be one of {', '.join(KINDS)}, but is {kind!r}")
+    return KINDS[kind][1]
+
+
+def user_name() -> str:
+    """The account that this program runs under."""
+    try:
+        return getpass.getuser()
+    except (OSError, KeyError, ImportError):
+        return "unknown"
+
+
+def start(
+    path: Path,
+    header: Header,
+    supervisor: Supervisor | None = None,
+    force: bool = False,
+    connect: Connect = VisaLink,
+) -> Result:
+    """Run a new test to its end."""
+    check_output(path, force)
+    session.check(header)
+    with ExitStack() as stack:
+        stack.enter_context(locks.owning_run(path))
+        if has_journal(path) and not force:
+            raise InputError(
+                f"{path}: an interrupted run is here; `hotbox resume` it, or replace it with --force"
+            )
+        bench = session.open_bench(stack, header, connect=connect)
+        journal = stack.enter_context(closing(session.begin(path, header, bench)))
+        return _to_the_end(path, journal, bench, supervisor or Supervisor())
+
+
+def take_up(
+    path: Path, facility: PathLike | None, supervisor: Supervisor, connect: Connect = VisaLink
+) -> Result:
+    """Carry a test on from its journal. One that has already ended only gives its result."""
+    with ExitStack() as stack:
+        stack.enter_context(locks.owning_run(path))
+        if not has_journal(path) and is_run_file(path) and read_run_info(path).state in ENDED:
+            return load_result(path)
+        journal = stack.enter_context(closing(Journal.open(path)))
+        if journal.fact("state") in ENDED:
+            return conclude(path, journal)
+        addresses = parse_rig(facility_source(facility)) if facility else None
+        bench = session.open_bench(stack, journal.header, journal.fact("clock"), addresses, connect)
+        return _to_the_end(path, journal, bench, supervisor)
+
+
+def _to_the_end(path: Path, journal: Journal, bench: session.Bench, supervisor: Supervisor) -> Result:
+    try:
+        state = session.carry_on(path, journal, bench, supervisor, user_name())
+    except (KeyboardInterrupt, HotboxError) as error:
+        keep(path, journal)
+        cause = "interrupted" if isinstance(error, KeyboardInterrupt) else error
+        raise HotboxError(f"{cause}\nNothing is lost. To carry on: hotbox resume {path}") from None
+    if state not in ENDED:
+        keep(path, journal)
+        alarms = [
+            event.text for event in journal.events() if event.kind == state and event.level == Level.ALARM
+        ]
+        raise HotboxError(
+            f"{alarms[-1] if alarms else state}\nWhen the cause is mended: hotbox resume {path}"
+        )
+    return conclude(path, journal)
+
+
+def keep(path: Path, journal: Journal) -> None:
+    """Bring the file of a run that has stopped up to date, if that can be done. The journal stays."""
+    try:
+        write_run(path, journal)
+    except OSError:
+        return
+
+
+def conclude(path: Path, journal: Journal) -> Result:
+    """Analyse a run that has ended, write its file, and only then remove the journal."""
+    result, refusal = None, ""
+    try:
+        result = replace(analyze_log(journal.log(), journal.rig), name=journal.header.name or path.stem)
+    except HotboxError as error:
+        refusal = str(error)
+    try:
+        write_run(path, journal, result)
+    except OSError as error:
+        raise HotboxError(
+            f"{path}: cannot be written ({error}). The run is whole in {journal_path(path).name}: "
+            f"close any viewer or make room, then `hotbox resume {path}`"
+        ) from None
+    state = State(journal.fact("state"))
+    journal.close()
+    remove_journal(path)
+    if result is None:
+        raise NoResult(f"the run is {state} and kept in {path}, but gives no result: {refusal}")
+    return result

@@ -1,0 +1,53 @@
+"""Shows a run in the terminal, on standard error."""
+
+from typing import Self
+
+from rich.console import Console
+from rich.markup import escape
+from rich.progress import BarColumn, TextColumn
+from rich.progress import Progress as Bar
+
+from hotbox.sequencer.supervisor import Progress, Supervisor
+from hotbox.storage.entries import Event, Level
+
+_STYLES = {Level.INFO: "", Level.WARNING: "yellow", Level.ALARM: "bold red"}
+
+
+class Terminal(Supervisor):
+    """A line for each event, above a progress bar."""
+
+    def __init__(self) -> None:
+        self._console = console = Console(stderr=True, highlight=False, soft_wrap=True)
+        columns = TextColumn("{task.description}"), BarColumn(), TextColumn("{task.fields[hours]}")
+        self._bar = Bar(
+            *columns, console=console, transient=True, auto_refresh=False, disable=not console.is_terminal
+        )
+        self._task = self._bar.add_task("starting", hours="")
+        self._started: float | None = None
+
+    def __enter__(self) -> Self:
+        self._bar.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if not self._bar.disable:
+            self._bar.stop()
+
+    def event(self, event: Event) -> None:
+        if not event.text.endswith(": started"):
+            hours = "" if self._started is None else f"{(event.time - self._started) / 3600:.1f} h"
+            self._console.print(f"{hours:>9}  {event.text}", style=_STYLES[event.level], markup=False)
+
+    def progress(self, progress: Progress) -> None:
+        self._started = progress.started
+        done_h = (progress.time - progress.started) / 3600
+        self._bar.update(
+            self._task,
+            description=escape(
+                f"{progress.step} ({progress.step_number}/{progress.step_count}), {progress.state}"
+            ),
+            completed=done_h,
+            total=done_h + progress.remaining_h or 1,
+            hours=f"{done_h:.1f} h, about {progress.remaining_h:.0f} h to go",
+            refresh=True,
+        )

@@ -1,0 +1,137 @@
+"""``hotbox demo``, ``run`` and ``resume``."""
+
+import signal
+import sys
+import tempfile
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from hotbox.cli.options import Force, Json, Step
+
+if TYPE_CHECKING:
+    from hotbox.analysis.result import Result
+    from hotbox.storage.entries import Header
+
+Seed = Annotated[int, typer.Option(min=0, help="Seed of the simulated noise.")]
+SimFacility = Annotated[
+    str | None, typer.Option(help="Simulate this facility file instead of the shipped one.")
+]
+
+
+def register(app: typer.Typer) -> None:
+    """Add the commands."""
+    for command in (demo, run, resume):
+        app.command()(command)
+
+
+def demo(
+    out: Annotated[Path | None, typer.Option(help="Keep the run in this HDF5 file.")] = None,
+    step: Step = "1h",
+    force: Force = False,
+    as_json: Json = False,
+) -> None:
+    """Run the RP-515 test on a simulated mortar wall, and print its result."""
+    with tempfile.TemporaryDirectory() as folder:
+        run("rp515", out or Path(folder) / "demo.h5", sim="mortar", step=step, force=force, as_json=as_json)
+
+
+def run(
+    sequence: Annotated[
+        str, typer.Argument(help="A sequence file, or a shipped name such as rp515 or steady.")
+    ],
+    out: Annotated[Path | None, typer.Option(help="The run's HDF5 file.")] = None,
+    sim: Annotated[
+        str | None, typer.Option(help="Simulate this wall: a file, or a name such as mortar.")
+    ] = None,
+    facility: Annotated[str | None, typer.Option(help="Drive the instruments of this facility file.")] = None,
+    specimen: Annotated[str | None, typer.Option(help="A wall file that describes what is mounted.")] = None,
+    sim_facility: SimFacility = None,
+    seed: Seed = 0,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Only check, and estimate the duration.")
+    ] = False,
+    step: Step = "1h",
+    force: Force = False,
+    as_json: Json = False,
+) -> None:
+    """Run a sequence, then analyse it."""
+    from hotbox.api.run import describe, start
+    from hotbox.cli.progress import Terminal
+    from hotbox.errors import InputError
+    from hotbox.physics.timestep import parse_step
+
+    parse_step(step)
+    header = describe(sequence, sim, facility, specimen, sim_facility, seed=seed)
+    _preflight(header)
+    if dry_run:
+        return
+    if out is None:
+        raise InputError("--out: name the HDF5 file that is to hold the run")
+    with _stopping_safely(), Terminal() as terminal:
+        result = start(out, header, terminal, force)
+    _show(result, step, as_json)
+
+
+def resume(
+    path: Annotated[Path, typer.Argument(metavar="RUN.h5", help="The file that `hotbox run` was given.")],
+    facility: Annotated[
+        str | None, typer.Option(help="Take the instruments' addresses from this file.")
+    ] = None,
+    step: Step = "1h",
+    as_json: Json = False,
+) -> None:
+    """Carry an interrupted or tripped run on to its end."""
+    from hotbox.api.run import take_up
+    from hotbox.cli.progress import Terminal
+    from hotbox.physics.timestep import parse_step
+
+    parse_step(step)
+    with _stopping_safely(), Terminal() as terminal:
+        result = take_up(path, facility, terminal)
+    _show(result, step, as_json)
+
+
+def _preflight(header: "Header") -> None:
+    from hotbox.sequencer.session import check
+
+    _, forecast = check(header)
+    wall = "" if header.specimen else " on a medium-heavy wall"
+    print(
+        f"Pre-flight passed. Expect about {forecast.expected_h:.0f} h ({forecast.expected_h / 24:.1f} days){wall}, "
+        f"and at most {forecast.longest_h:.0f} h.",
+        file=sys.stderr,
+    )
+
+
+def _show(result: "Result", step: str, as_json: bool) -> None:
+    from hotbox.cli.show import show_result
+
+    show_result(result.at_step(step), as_json)
+
+
+@contextmanager
+def _stopping_safely() -> Iterator[None]:
+    """Treat a shutdown or a closed terminal like Ctrl+C, and let no second signal cut the safe state short."""
+
+    def interrupt(*_: Any) -> None:
+        for number in numbers:
+            signal.signal(number, signal.SIG_IGN)
+        raise KeyboardInterrupt
+
+    named = (getattr(signal, name, None) for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"))
+    in_main = threading.current_thread() is threading.main_thread()
+    # Under nohup, a closed terminal is meant to be ignored.
+    numbers = [
+        n for n in named if n and in_main and (n.name != "SIGHUP" or signal.getsignal(n) != signal.SIG_IGN)
+    ]
+    before = {number: signal.signal(number, interrupt) for number in numbers}
+    try:
+        yield
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)

@@ -1,0 +1,130 @@
+"""The limits that stop a run, and the conditions that only warn."""
+
+import math
+import shutil
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
+
+from hotbox.facility.rig import Rig
+from hotbox.storage.scans import SCAN_S
+
+_CONFIRMING_SCANS = 2  # one wild reading must not cost a month
+_CLOSING = 0.02  # an error that has shrunk by this fraction is being caught up with
+_DISK_WARNING = 10  # times the limit
+
+
+class Danger(Exception):
+    """The box must be made safe. The message says why, and what to check."""
+
+
+class Interlocks:
+    """`check` raises `Danger`. ``warn`` is given a kind and a text, once each time that a condition arises."""
+
+    def __init__(self, rig: Rig, warn: Callable[[str, str], None]) -> None:
+        self._rig, self._limits, self._controls, self._warn = rig, rig.interlocks, rig.controls, warn
+        self._watched = {
+            name: each for name, each in rig.quantities.items() if each.trip or each.trip_rate_per_h
+        }
+        self._has_dew_point = {"humidity_pct", "t_air", "t_surface_warm"} <= set(rig.quantities)
+        self._counts: Counter[str] = Counter()
+        self._before: tuple[float, Mapping[str, float]] = (-math.inf, {})
+        self._straying: dict[str, tuple[float, float]] = {}
+        self._warned: set[str] = set()
+
+    def check(
+        self, now: float, values: Mapping[str, float], setpoints: Mapping[str, float], lost: Mapping[str, str]
+    ) -> None:
+        """Judge a scan, taken under ``setpoints`` while the instruments ``lost`` did not answer."""
+        faults = dict(self._limit_faults(now, values, lost))
+        self._before = now, values
+        if faults or self._counts:
+            self._counts = Counter({key: self._counts[key] + 1 for key in faults})
+            for key, text in faults.items():
+                if self._counts[key] >= _CONFIRMING_SCANS:
+                    raise Danger(text)
+        self._check_following(now, values, setpoints, lost)
+        if self._has_dew_point:
+            self._check_dew_point(values)
+
+    def check_disk(self, folder: Path) -> None:
+        """Stop while there is still room to stop cleanly."""
+        free_mb, limit = shutil.disk_usage(folder).free / 1e6, self._limits.min_free_mb
+        text = f"the disk that holds {folder} has only {free_mb:.0f} MB free"
+        if free_mb < limit:
+            raise Danger(f"{text}. Make room on it, then resume.")
+        self._warn_once("disk", text, free_mb < _DISK_WARNING * limit, free_mb > 2 * _DISK_WARNING * limit)
+
+    def _limit_faults(
+        self, now: float, values: Mapping[str, float], lost: Mapping[str, str]
+    ) -> Iterator[tuple[str, str]]:
+        then, before = self._before
+        for name, quantity in self._watched.items():
+            value = values[name]
+            if math.isnan(value):
+                if quantity.instrument not in lost:
+                    yield (
+                        name,
+                        f"{name} has no sensor left that can be believed. Check its wiring and the scanner.",
+                    )
+                continue
+            if quantity.trip and not quantity.trip[0] <= value <= quantity.trip[1]:
+                limits = f"its limits of {quantity.trip[0]:g} to {quantity.trip[1]:g}"
+                yield (
+                    name,
+                    f"{name} is {value:.1f} {quantity.units}, outside {limits}. Check the heater and the chiller.",
+                )
+            if quantity.trip_rate_per_h and now - then < 2 * SCAN_S:
+                rate = abs(value - before[name]) * 3600 / SCAN_S
+                if rate > quantity.trip_rate_per_h:
+                    limit = f"the limit is {quantity.trip_rate_per_h:g}"
+                    yield (
+                        f"{name} rate",
+                        f"{name} changes by {rate:.0f} {quantity.units} an hour; {limit}. Is a door open?",
+                    )
+
+    def _check_following(
+        self, now: float, values: Mapping[str, float], setpoints: Mapping[str, float], lost: Mapping[str, str]
+    ) -> None:
+        straying = {}
+        for control, setpoint in setpoints.items():
+            mode = self._controls[control]
+            error = abs(values[mode.quantity] - setpoint)
+            if mode.follow and error > mode.follow and not lost:
+                since, worst = self._straying.get(control, (now, error))
+                straying[control] = (
+                    (now, error) if error < (1 - _CLOSING) * worst else (since, max(worst, error))
+                )
+                if now - straying[control][0] > 60 * mode.follow_minutes - SCAN_S / 2:
+                    raise Danger(
+                        f"{control} is set to {setpoint:.1f}, but {mode.quantity} stays at "
+                        f"{values[mode.quantity]:.1f}. Check that controller and what it drives."
+                    )
+        self._straying = straying
+
+    def _check_dew_point(self, values: Mapping[str, float]) -> None:
+        margin = values["t_surface_warm"] - dew_point(values["t_air"], values["humidity_pct"])
+        text = "the specimen's warm face is below the dew point, so it may be getting wet"
+        self._warn_once("dew", text, margin < 0, margin > 1)
+
+    def _warn_once(self, kind: str, text: str, arisen: bool, cleared: bool) -> None:
+        if arisen and kind not in self._warned:
+            self._warned.add(kind)
+            self._warn(kind, text)
+        elif cleared:
+            self._warned.discard(kind)
+
+
+def dew_point(temperature: float, humidity_pct: float) -> float:
+    """In °C, by the Magnus formula over water."""
+    term = math.log(max(humidity_pct, 0.01) / 100) + 17.62 * temperature / (243.12 + temperature)
+    return 243.12 * term / (17.62 - term)
+
+
+def still_unsafe(rig: Rig, values: Mapping[str, float]) -> list[str]:
+    """What is measured after the safe state, and should not be."""
+    return [
+        f"POWER STILL FLOWS: {name} is {values[name]:.0f} {each.units} after the safe state. Switch off by hand, now."
+        for name, each in rig.quantities.items()
+        if each.safe_max is not None and values[name] > each.safe_max
+    ]

@@ -1,0 +1,60 @@
+"""What is known about one kind of facility while it runs. The module named after the kind has its pilot."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from hotbox.facility.rig import Rig
+from hotbox.sequencer import plugins
+from hotbox.sequencer.evidence import Evidence
+from hotbox.sequencer.sequence import Sequence, Step
+
+
+@dataclass(frozen=True)
+class Finding:
+    """What a finished step leaves for later ones."""
+
+    levels: dict[str, float]
+    means: dict[str, float]
+    facts: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A step as it is to run, or None to leave it out, and the changes in words."""
+
+    step: Step | None
+    reasons: tuple[str, ...] = ()
+
+
+class Pilot:
+    """Runs every step as written. Like a rule, it keeps no state."""
+
+    def __init__(self, rig: Rig, sequence: Sequence) -> None:
+        self.rig, self.sequence = rig, sequence
+
+    def faults(self, step: Step) -> list[str]:
+        """Why pre-flight must refuse a step. Levels that are carried from earlier steps are not known yet."""
+        return []
+
+    def expects(self, step: Step, lag_h: float) -> bool:
+        """Whether the step is likely to run, on a wall that delays heat by ``lag_h``."""
+        return True
+
+    def plan(self, step: Step, findings: Mapping[str, Finding]) -> Plan:
+        """Adapt a step that is about to start. All its levels are numbers."""
+        return Plan(step)
+
+    def review(self, evidence: Evidence) -> Plan | None:
+        """Every 15 minutes: a plan to start the step again with, or None to go on."""
+        return None
+
+    def facts(self, evidence: Evidence) -> dict[str, Any]:
+        """What `plan` will want to know about a step that has ended, as JSON."""
+        return {}
+
+
+def pilot_for(rig: Rig, sequence: Sequence) -> Pilot:
+    """The pilot of the facility's kind."""
+    pilot: Pilot = plugins.load(__name__, rig.kind, "kind")(rig, sequence)
+    return pilot

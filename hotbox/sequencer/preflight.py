@@ -1,0 +1,121 @@
+"""Refuses what a facility cannot do, and estimates the duration, before any output is touched."""
+
+import difflib
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from hotbox.errors import InputError
+from hotbox.facility.rig import Mode, Rig
+from hotbox.physics.layers import Wall
+from hotbox.physics.transmission import admittances
+from hotbox.sequencer.pilots import pilot_for
+from hotbox.sequencer.sequence import WARM_UP, Sequence, Step
+from hotbox.sequencer.shapes import Carried, Shape
+
+_UNKNOWN_WALL_LAG_H = 8.0
+_CHAMBER_LAG_H = 0.5
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """The hours that each step is expected to take, the warm-up last, and the most that all may take."""
+
+    step_hours: tuple[float, ...]
+    longest_h: float
+
+    @property
+    def expected_h(self) -> float:
+        """Of the whole test."""
+        return sum(self.step_hours)
+
+
+def preflight(sequence: Sequence, rig: Rig, wall: Wall | None, names: tuple[str, str]) -> Forecast:
+    """Raise `InputError` with every fault; ``names`` are those of the sequence and facility files."""
+    faults = [f"{names[1]}: {fault}" for fault in _facility_faults(sequence, rig)]
+    faults = faults or [
+        f"{names[1]}: warm_up, {fault}"
+        if step.name == WARM_UP
+        else f"{names[0]}: step {number} ({step.name}), {fault}"
+        for number, step in enumerate(_with_known_levels(sequence.steps_on(rig)), 1)
+        for fault in _step_faults(step, number == 1, sequence, rig)
+    ]
+    if faults:
+        raise InputError("\n".join(faults))
+    return forecast(sequence, rig, wall)
+
+
+def forecast(sequence: Sequence, rig: Rig, wall: Wall | None) -> Forecast:
+    """Without a wall, for a medium-heavy one."""
+    lag_h = _CHAMBER_LAG_H + (wall_lag_h(wall) if wall else _UNKNOWN_WALL_LAG_H)
+    pilot, steps = pilot_for(rig, sequence), sequence.steps_on(rig)
+    hours = tuple(_expected_h(step, lag_h) * pilot.expects(step, lag_h) for step in steps)
+    return Forecast(hours, sum(step.longest_h for step in steps))
+
+
+def wall_lag_h(wall: Wall) -> float:
+    """The mean delay of heat through a wall: minus the slope of 1/B over U at s = 0."""
+    s = 1e-9j
+    return float(-(admittances(wall, s)[0] / wall.u).imag / s.imag / 3600)
+
+
+def _expected_h(step: Step, lag_h: float) -> float:
+    hours = step.until.expected_h(step, lag_h) if step.until else step.longest_h
+    return min(max(hours, step.min_h), step.longest_h)
+
+
+def _facility_faults(sequence: Sequence, rig: Rig) -> Iterator[str]:
+    if sequence.kind != rig.kind:
+        yield f"kind: this is a '{rig.kind}' facility, and the sequence is for a '{sequence.kind}'"
+    elif not rig.roles:
+        yield "it has no [roles], so it serves for analysis only"
+    else:
+        if not rig.safe_state:
+            yield "safe_state: list the commands that make the facility safe"
+        if not rig.warm_up:
+            yield "warm_up: give the set points with which every run ends"
+
+
+def _with_known_levels(steps: tuple[Step, ...]) -> Iterator[Step]:
+    """Fill in each carried level that is an earlier step's own set point."""
+    earlier: dict[str, Step] = {}
+    for step in steps:
+        known = {}
+        for control, shape in step.shapes.items():
+            source = (
+                earlier[shape.level.step].shapes.get(control) if isinstance(shape.level, Carried) else None
+            )
+            if source:
+                known[control] = shape.model_copy(update={"level": source.level})
+        earlier[step.name] = step.with_shapes(known)
+        yield earlier[step.name]
+
+
+def _step_faults(step: Step, first: bool, sequence: Sequence, rig: Rig) -> Iterator[str]:
+    controls = rig.controls
+    unknown = [control for control in step.shapes if control not in controls]
+    for control in unknown:
+        near = difflib.get_close_matches(control, controls, n=1, cutoff=0.8)
+        yield f"{control}: " + (
+            f"did you mean {near[0]}?" if near else f"the facility has {', '.join(controls)}"
+        )
+    if unknown:
+        return
+    if first:
+        yield from (
+            f"set: the first step must set '{role}' too" for role in rig.roles if role not in step.set
+        )
+    for control, shape in step.shapes.items():
+        yield from (f"{control}: {fault}" for fault in _shape_faults(shape, controls[control]))
+    yield from step.until.faults(step, rig) if step.until else ()
+    yield from pilot_for(rig, sequence).faults(step)
+
+
+def _shape_faults(shape: Shape, mode: Mode) -> Iterator[str]:
+    allowed = f"the facility's range is {mode.min:g} to {mode.max:g}"
+    if isinstance(shape.level, Carried):
+        if 2 * shape.swing > mode.max - mode.min:
+            yield f"swings by ±{shape.swing:g}, but {allowed}"
+    elif not mode.min <= shape.level - shape.swing <= shape.level + shape.swing <= mode.max:
+        yield f"is {shape.level:g}{f' ± {shape.swing:g}' if shape.swing else ''}, but {allowed}"
+    if mode.rate_per_h and shape.fastest_per_h > mode.rate_per_h:
+        yield f"changes by {shape.fastest_per_h:.3g} an hour, but the facility's limit is {mode.rate_per_h:g}"

@@ -1,0 +1,219 @@
+"""A run's place in its sequence: the set points for each minute, and when each step ends."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from hotbox.sequencer.evidence import RECORD_S, Evidence
+from hotbox.sequencer.pilots import Finding, Plan, pilot_for
+from hotbox.sequencer.preflight import Forecast
+from hotbox.sequencer.rules import Verdict
+from hotbox.sequencer.sequence import WARM_UP, Sequence, Step
+from hotbox.sequencer.shapes import Shape
+from hotbox.sequencer.shapes.constant import Constant
+from hotbox.sequencer.shapes.ramp import towards
+from hotbox.storage.entries import Level, Outcome
+from hotbox.storage.journal import Journal
+from hotbox.storage.scans import SCAN_S
+
+Say = Callable[[Level, str, str], None]
+_NOT_JUDGED = Verdict(False, 0.0, "")
+
+
+@dataclass
+class _Place:
+    """All that a checkpoint keeps. Times are the clock's."""
+
+    index: int = -1
+    step: dict[str, Any] | None = None
+    origin: float = 0.0
+    """When the waveforms' phase was zero. It stays when the step starts again."""
+    start: float = 0.0
+    extra_h: float = 0.0
+    setpoints: dict[str, float] = field(default_factory=dict)
+    findings: dict[str, dict[str, Any]] = field(default_factory=dict)
+    warmed: bool = False
+
+
+class Programme:
+    """Knows nothing of instruments. It writes the steps to the journal, and says what it decides."""
+
+    def __init__(self, sequence: Sequence, journal: Journal, say: Say, saved: dict[str, Any] | None) -> None:
+        self._journal, self._say, self._controls = journal, say, journal.rig.controls
+        self._pilot, self.steps = pilot_for(journal.rig, sequence), sequence.steps_on(journal.rig)
+        self.place = _Place(**saved or {})
+        self.verdict = _NOT_JUDGED
+        self._adopt(Step.model_validate(self.place.step) if self.place.step else self.steps[0])
+
+    def state(self) -> dict[str, Any]:
+        """For the checkpoint."""
+        return dict(vars(self.place))
+
+    @property
+    def finished(self) -> bool:
+        """Whether the last step has ended."""
+        return self.place.index >= len(self.steps)
+
+    def setpoints(self, now: float, latest: Mapping[str, float], paused: bool) -> dict[str, float]:
+        """For the coming minute: each waveform's value at its middle, within the facility's range and rate."""
+        elapsed_s, before, after = now + SCAN_S / 2 - self.place.origin, self.place.setpoints, {}
+        for control, shape in self._shapes.items():
+            mode = self._controls[control]
+            present = before.get(control, latest[mode.quantity])
+            present = shape.level if math.isnan(present) else present
+            value = shape.resting(present) if paused else shape.at(elapsed_s, present)
+            if mode.rate_per_h:
+                value = towards(present, value, mode.rate_per_h)
+            after[control] = min(max(value, mode.min), mode.max)
+        self.place.setpoints = after
+        return after
+
+    def advance(self, now: float, latest: Mapping[str, float]) -> bool:
+        """Take in a scan, and return whether a step has ended or begun."""
+        evidence = self._evidence
+        evidence.now, evidence.latest = now, latest
+        if self.place.index < 0:
+            self._next_step(now)
+            return True
+        if now < self._review_at and now < self._ends_at:
+            return False
+        self._review_at = self._after(now, RECORD_S)
+        if self.step.name != WARM_UP and (plan := self._pilot.review(evidence)) and plan.step:
+            self._journal.end_step(now, Outcome.SUPERSEDED)
+            self._report(plan)
+            self.place.origin = now
+            self._begin(plan.step, now)
+            return True
+        outcome = self._judge(now)
+        if outcome:
+            self._end(now, outcome)
+        return outcome is not None
+
+    def skip(self, now: float, latest: Mapping[str, float]) -> None:
+        """End the step now. Before its shortest time, its data are not used."""
+        self._evidence.now, self._evidence.latest = now, latest
+        long_enough = self._evidence.elapsed_h >= max(self.step.min_h, 2 * (self.step.period_h or 0), 1)
+        self._end(now, Outcome.COMPLETED if long_enough else Outcome.SKIPPED)
+
+    def extend(self, now: float, hours: float) -> None:
+        """Let the step last at least ``hours`` more than it has, and than it would if its length is fixed."""
+        if self.step.until:
+            self._evidence.now = now
+            min_h = max(self.step.min_h, self._evidence.elapsed_h) + hours
+            self._adopt(self.step.model_copy(update={"min_h": min_h, "max_h": self.step.longest_h + hours}))
+        else:
+            self._adopt(self.step.model_copy(update={"duration_h": self.step.longest_h + hours}))
+
+    def disturbed(self, now: float, lost_s: float, settings_lost: bool) -> None:
+        """The drive was not as planned for ``lost_s``. If that matters, the step settles again."""
+        if settings_lost:
+            self.place.setpoints = {}  # so that the slew starts from what is measured
+        if self.place.index < 0 or self.finished or self.step.name == WARM_UP:
+            return
+        period_h = self.step.period_h
+        if period_h is None:
+            self.place.extra_h += lost_s / 3600
+            self._adopt(self.step)
+        elif now > self.place.start and (settings_lost or (period_h and lost_s > 3600 * period_h / 100)):
+            self._journal.end_step(now, Outcome.SUPERSEDED)
+            self._say(Level.INFO, "step", f"step {self.step.name}: was disturbed, and settles again")
+            self._begin(self.step, now)
+
+    def remaining_h(self, now: float, forecast: Forecast) -> float:
+        """An estimate of the time to the end of the run."""
+        if self.place.index < 0 or self.finished:
+            return 0.0 if self.finished else forecast.expected_h
+        elapsed_h = (now - self.place.start) / 3600
+        expected_h = max(forecast.step_hours[self.place.index], self.step.min_h, 1.1 * elapsed_h)
+        left_h = (self._ends_at - now) / 3600
+        here_h = min(expected_h - elapsed_h, left_h) if self.step.until else left_h
+        return max(here_h, 0) + sum(forecast.step_hours[self.place.index + 1 :])
+
+    def _judge(self, now: float) -> Outcome | None:
+        rule, out_of_time = self.step.until, now >= self._ends_at
+        if rule is None:
+            return Outcome.COMPLETED if out_of_time else None
+        if now >= self._judge_at or out_of_time:
+            self._judge_at = self._after(now, 3600 * rule.every_h)
+            self.verdict = rule.judge(self._evidence)
+            if self.verdict.done and self._evidence.elapsed_h >= self.step.min_h:
+                return Outcome.SETTLED
+        return Outcome.UNSETTLED if out_of_time else None
+
+    def _end(self, now: float, outcome: Outcome) -> None:
+        step, evidence = self.step, self._evidence
+        self._journal.end_step(now, outcome)
+        text = f"step {step.name}: {outcome} after {evidence.elapsed_h:.4g} h"
+        if outcome == Outcome.UNSETTLED:
+            self._say(Level.WARNING, "step", f"{text}, its longest time: {self.verdict.note}")
+        else:
+            self._say(Level.INFO, "step", text)
+        levels = {control: float(shape.level) for control, shape in self._shapes.items()}
+        facts = self._pilot.facts(evidence) if outcome != Outcome.SKIPPED else {}
+        self.place.findings[step.name] = asdict(Finding(levels, evidence.recent_means(), facts))
+        self.place.warmed = step.name == WARM_UP and outcome == Outcome.SETTLED
+        self._next_step(now)
+
+    def _next_step(self, now: float) -> None:
+        findings = {name: Finding(**each) for name, each in self.place.findings.items()}
+        self.place.index += 1
+        while not self.finished:
+            step = self._resolved(self.steps[self.place.index], findings)
+            plan = Plan(step) if step.name == WARM_UP else self._pilot.plan(step, findings)
+            self._report(plan, step)
+            if plan.step:
+                self.place.origin = now
+                self._say(Level.INFO, "step", f"step {step.name}: started")
+                return self._begin(plan.step, now)
+            findings[step.name] = self._standing_in(findings)
+            self.place.findings[step.name] = asdict(findings[step.name])
+            self.place.index += 1
+
+    def _standing_in(self, findings: dict[str, Finding]) -> Finding:
+        """What is carried from a step that was left out: the values of the step before it."""
+        last = next(reversed(findings.values()), Finding({}, dict(self._evidence.latest)))
+        return Finding(last.levels, last.means)
+
+    def _resolved(self, step: Step, findings: dict[str, Finding]) -> Step:
+        """With numbers for carried levels. A role that the step does not set rests where it is."""
+        shapes: dict[str, Shape] = {
+            control: Constant(level=shape.resting(self.place.setpoints.get(control, shape.level)))
+            for control, shape in self._shapes.items()
+            if control.split(".")[0] not in step.set and self.place.step
+        }
+        for control, shape in step.shapes.items():
+            quantity = self._controls[control].quantity
+            values = {name: each.levels.get(control, each.means[quantity]) for name, each in findings.items()}
+            shapes[control] = shape.carrying(values.__getitem__)
+        return step.with_shapes(shapes)
+
+    def _report(self, plan: Plan, step: Step | None = None) -> None:
+        routine = plan.step is None and step is not None and step.only_if is not None
+        for reason in plan.reasons:
+            self._say(
+                Level.INFO if routine else Level.WARNING,
+                "adapted",
+                f"step {(step or self.step).name}: {reason}",
+            )
+
+    def _begin(self, step: Step, now: float) -> None:
+        self.place.start, self.place.extra_h, self.verdict = now, 0.0, _NOT_JUDGED
+        self._adopt(step)
+        self.place.step = step.model_dump(mode="json", by_alias=True)
+        period_h = None if step.name == WARM_UP else step.period_h  # it measures nothing
+        self._journal.begin_step(step.name, now, period_h, self.place.step)
+
+    def _adopt(self, step: Step) -> None:
+        self.step, self._shapes = step, step.shapes
+        if self.place.step:
+            self.place.step = step.model_dump(mode="json", by_alias=True)
+        self._evidence = Evidence(self._journal, step, self.place.start)
+        self._ends_at = self.place.start + 3600 * (step.longest_h + self.place.extra_h) - SCAN_S / 2
+        self._review_at = self._after(self.place.start, RECORD_S)
+        self._judge_at = self._after(self.place.start, 3600 * step.until.every_h) if step.until else math.inf
+
+    def _after(self, now: float, interval_s: float) -> float:
+        """The next whole interval since the step's start, less half a scan for the clock's jitter."""
+        start = self.place.start - SCAN_S / 2
+        return start + ((now - start) // interval_s + 1) * interval_s

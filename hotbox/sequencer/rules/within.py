@@ -1,0 +1,34 @@
+"""Ends a step once quantities have reached their ranges."""
+
+from typing import ClassVar
+
+from hotbox.facility.rig import Rig
+from hotbox.schema import Number
+from hotbox.sequencer.evidence import Evidence
+from hotbox.sequencer.rules import Rule, Verdict
+from hotbox.sequencer.sequence import Step
+
+
+class Within(Rule):
+    """Each quantity of ``ranges`` lies between its two limits."""
+
+    ranges: dict[str, tuple[Number, Number]]
+    every_h: ClassVar[float] = 0.25
+
+    def judge(self, evidence: Evidence) -> Verdict:
+        waits = [
+            f"{name} is {evidence.latest[name]:.1f}, and should be {low:g} to {high:g}"
+            for name, (low, high) in self.ranges.items()
+            if not low <= evidence.latest[name] <= high
+        ]
+        return Verdict(not waits, 1 - len(waits) / max(len(self.ranges), 1), "; ".join(waits) or "in range")
+
+    def expected_h(self, step: Step, lag_h: float) -> float:
+        return 1.5 + lag_h
+
+    def faults(self, step: Step, rig: Rig) -> list[str]:
+        return [
+            f"until: the facility does not measure {name}"
+            for name in self.ranges
+            if name not in rig.quantities
+        ]

@@ -1,0 +1,290 @@
+"""The loop of a run: wait, scan, store, check, decide, drive."""
+
+import math
+import sqlite3
+import time
+from contextlib import suppress
+from pathlib import Path
+
+from hotbox.errors import HotboxError
+from hotbox.instruments.clock import Clock
+from hotbox.instruments.station import Station
+from hotbox.sequencer.interlocks import Danger, Interlocks, still_unsafe
+from hotbox.sequencer.preflight import Forecast
+from hotbox.sequencer.programme import Programme
+from hotbox.sequencer.recorder import Recorder
+from hotbox.sequencer.sequence import Sequence
+from hotbox.sequencer.states import ACTIVE, State, moved
+from hotbox.sequencer.supervisor import Action, Order, Progress, Supervisor
+from hotbox.storage.entries import Level
+from hotbox.storage.journal import Journal
+from hotbox.storage.scans import SCAN_S
+
+_VERIFY_EVERY = 5  # scans
+_SIMULATED_COMMIT_S = 0.25  # of real time
+_GAP_S = 2.5 * SCAN_S
+_SAFE_SETTLING_S = 15.0
+
+
+class Runner:
+    """Runs a journal's test from its checkpoint, or from the start. It owns none of its parts."""
+
+    def __init__(
+        self,
+        path: Path,
+        journal: Journal,
+        station: Station,
+        clock: Clock,
+        plan: tuple[Sequence, Forecast],
+        supervisor: Supervisor,
+    ) -> None:
+        self._journal, self._station, self._clock, self._supervisor = journal, station, clock, supervisor
+        self._path, self._forecast, self._limits = path, plan[1], journal.rig.interlocks
+        self._recorder = record = Recorder(path, journal, supervisor, clock.now())
+        self._say = record.say
+        self._programme = Programme(plan[0], journal, record.say, journal.fact("programme"))
+        self._interlocks = Interlocks(journal.rig, lambda kind, text: record.say(Level.WARNING, kind, text))
+        self.state = State(journal.fact("state", State.STARTING))
+        self._paused_at: float | None = journal.fact("paused_at")
+        self._lost_at: float | None = None
+        self._setpoints: dict[str, float] = dict(self._programme.place.setpoints)
+        self._made_safe = self.state not in ACTIVE and self.state != State.STARTING
+        self._committed_at = -math.inf
+
+    def run(self, user: str = "") -> State:
+        """Go on until the run stops. However that happens, the safe state is sent."""
+        try:
+            self._start(user)
+            while self.state in ACTIVE:
+                if self._wait():
+                    self._scan()
+        except Danger as danger:
+            self._stop(State.TRIPPED, str(danger))
+        except sqlite3.OperationalError as error:
+            self._stop(
+                State.TRIPPED,
+                f"the journal cannot be written ({error}). Make room on its disk, then resume.",
+                rollback=True,
+            )
+        except BaseException as error:
+            cause = (
+                "stopped by the user" if isinstance(error, KeyboardInterrupt) else str(error) or repr(error)
+            )
+            self._stop(State.INTERRUPTED, cause, rollback=True)
+            raise
+        return self.state
+
+    def _start(self, user: str) -> None:
+        record, resumed = self._recorder, self.state != State.STARTING
+        self._interlocks.check_disk(self._path.parent)
+        if self.state == State.TRIPPED:
+            self._paused_at = None
+        self.state = State.INTERRUPTED if self.state in ACTIVE else self.state
+        self._move(State.RUNNING if self._paused_at is None else State.PAUSED)
+        self._say(Level.INFO, "state", "the run was resumed" if resumed else "the run started", user)
+        if resumed and not self._made_safe:
+            self._station.assume(self._setpoints)
+        self._due = record.next_scan_time()
+        self._commit()
+
+    def _wait(self) -> bool:
+        """Whether the next scan is due. Until it is, orders are carried out."""
+        self._recorder.now = self._clock.wait(self._due)
+        for order in self._supervisor.orders():
+            if self.state in ACTIVE:
+                self._obey(order)
+        return self._recorder.now >= self._due and self.state in ACTIVE
+
+    def _scan(self) -> None:
+        record, station = self._recorder, self._station
+        now, gap_s = record.now, record.now - (record.last_scan or record.now)
+        latest = record.scan(station.scan(), {} if self._made_safe else self._setpoints)
+        self._due = record.next_scan_time()
+        if gap_s > _GAP_S or record.count % _VERIFY_EVERY == 0 or self._lost_at is not None:
+            self._notice_upsets(now, gap_s)
+        self._interlocks.check(
+            now, latest, {} if self._made_safe or gap_s > _GAP_S else self._setpoints, station.lost
+        )
+        if station.lost or self._lost_at is not None:
+            self._mind_links(now)
+        elif self._made_safe:
+            self._disturbed(now, gap_s)
+        changed = self.state == State.RUNNING and self._programme.advance(now, latest)
+        if self._programme.finished:
+            return self._finish()
+        if not self._made_safe and self._programme.place.index >= 0:
+            self._setpoints = self._programme.setpoints(now, latest, self._paused_at is not None)
+            station.drive(self._setpoints, latest)
+        if (
+            changed
+            or not self._clock.simulated
+            or time.monotonic() - self._committed_at >= _SIMULATED_COMMIT_S
+        ):
+            self._commit()
+            self._interlocks.check_disk(self._path.parent)
+        if changed or record.file_is_behind():
+            record.write_file()
+
+    def _notice_upsets(self, now: float, gap_s: float) -> None:
+        if gap_s > _GAP_S:
+            self._say(
+                Level.WARNING, "gap", f"step {self._programme.step.name}: no scans for {gap_s / 3600:.3g} h"
+            )
+        forgotten = self._station.verify()
+        if forgotten and gap_s <= _GAP_S and self._lost_at is None and self._scans_here > 1:
+            self._say(
+                Level.WARNING,
+                "reset",
+                f"the settings of '{', '.join(forgotten)}' had changed, and were restored",
+            )
+        if self._made_safe:
+            return
+        if forgotten or gap_s > _GAP_S:
+            self._programme.disturbed(now, gap_s, settings_lost=bool(forgotten))
+
+    @property
+    def _scans_here(self) -> int:
+        return self._recorder.count - self._recorder.count_at_start
+
+    def _disturbed(self, now: float, lost_s: float) -> None:
+        self._programme.disturbed(now, lost_s, settings_lost=self._made_safe)
+        self._made_safe = False
+
+    def _mind_links(self, now: float) -> None:
+        lost = self._station.lost
+        if self._lost_at is None:
+            self._lost_at = now
+            self._move(State.WAITING)
+            self._say(Level.WARNING, "waiting", f"waiting for {'; '.join(lost.values())}")
+        elif not lost:
+            self._move(State.RUNNING if self._paused_at is None else State.PAUSED)
+            self._say(
+                Level.INFO,
+                "link",
+                f"every instrument answers again, after {(now - self._lost_at) / 60:.0f} min",
+            )
+            self._disturbed(now, now - self._lost_at)
+            self._lost_at = None
+        elif now - self._lost_at > 3600 * self._limits.give_up_h:
+            raise Danger(
+                f"no answer for {self._limits.give_up_h:g} h from {'; '.join(lost.values())}. Check its cable and power."
+            )
+        elif now - self._lost_at >= 60 * self._limits.blind_minutes - SCAN_S / 2 and not self._made_safe:
+            self._make_safe()
+
+    def _obey(self, order: Order) -> None:
+        programme, now = self._programme, self._recorder.last_scan or self._recorder.now
+        text = {Action.NOTE: order.text, Action.EXTEND: f"extend by {order.hours:g} h"}.get(
+            order.action, order.action
+        )
+        self._say(Level.INFO, "note" if order.action == Action.NOTE else "order", str(text), order.user)
+        in_step = programme.place.index >= 0
+        match order.action:
+            case Action.PAUSE if self._paused_at is None:
+                self._paused_at = now
+                self._move(State.PAUSED if self._lost_at is None else State.WAITING)
+            case Action.RESUME if self._paused_at is not None:
+                programme.disturbed(now, now - self._paused_at, settings_lost=False)
+                self._paused_at = None
+                self._move(State.RUNNING if self._lost_at is None else State.WAITING)
+            case Action.SKIP if in_step and not programme.finished and self._recorder.latest:
+                programme.skip(now, self._recorder.latest)
+            case Action.EXTEND if in_step:
+                programme.extend(now, order.hours)
+            case Action.ABORT:
+                return self._stop(State.ABORTED, "the run was aborted")
+            case Action.MAKE_SAFE:
+                return self._stop(State.TRIPPED, "an operator made the box safe. Resume or abort the run.")
+            case Action.INTERRUPT:
+                return self._stop(State.INTERRUPTED, order.text)
+        self._commit()
+
+    def _finish(self) -> None:
+        warmed = self._programme.place.warmed
+        self._stop(
+            State.FINISHED,
+            "the test has finished, and the box may be opened" if warmed else "the test has finished",
+        )
+
+    def _stop(self, state: State, why: str, rollback: bool = False) -> None:
+        """Make the box safe first: nothing that can fail may come before that."""
+        problems = self._make_safe(say=False)
+        self.state = state
+        with suppress(sqlite3.Error, HotboxError):
+            if rollback:
+                self._journal.rollback()
+        level = Level.ALARM if state == State.TRIPPED else Level.INFO
+        self._say(
+            level, state.value, f"{state}: {why}" if state in (State.TRIPPED, State.INTERRUPTED) else why
+        )
+        with suppress(HotboxError):
+            problems += self._look_again() if not rollback else []
+        self._report_safe(problems)
+        if state != State.INTERRUPTED and not self._programme.place.warmed:
+            self._say(
+                Level.INFO,
+                "cold",
+                "the box has not been warmed: wait until it is at room temperature before you open it",
+            )
+        with suppress(sqlite3.Error, HotboxError):
+            if rollback:  # the checkpoint must stay that of the last scan that was stored
+                self._journal.set_fact("state", state)
+                self._journal.commit()
+            else:
+                self._commit()
+
+    def _make_safe(self, say: bool = True) -> list[str]:
+        self._made_safe = True
+        failed = [each for each in self._station.make_safe() if each.error]
+        problems = [
+            f"NOT SAFE: {each.command.setting} could not be set on {each.error}. Do it by hand."
+            for each in failed
+        ]
+        if say:
+            self._report_safe(problems)
+        return problems
+
+    def _report_safe(self, problems: list[str]) -> None:
+        for problem in problems:
+            self._say(Level.ALARM, "unsafe", problem)
+        if not problems:
+            self._say(Level.INFO, "safe", "the safe state was sent and read back")
+
+    def _look_again(self) -> list[str]:
+        """Measure whether the heat is really off."""
+        until = self._clock.now() + _SAFE_SETTLING_S
+        while self._clock.wait(until) < until:
+            pass
+        return still_unsafe(self._journal.rig, self._recorder.quantities(self._station.scan()))
+
+    def _move(self, state: State) -> None:
+        self.state = moved(self.state, state)
+
+    def _commit(self) -> None:
+        facts = {"state": self.state, "paused_at": self._paused_at, "programme": self._programme.state()}
+        self._recorder.commit(facts | {"clock": self._clock.state()})
+        self._committed_at = time.monotonic()
+        self._supervisor.progress(self._progress())
+
+    def _progress(self) -> Progress:
+        record, programme = self._recorder, self._programme
+        step, place = programme.step, programme.place
+        by_time = (record.now - place.start) / 3600 / step.longest_h if place.index >= 0 else 0.0
+        return Progress(
+            state=self.state,
+            time=record.last_scan or record.now,
+            started=record.started,
+            scans=record.count,
+            step=step.name,
+            step_number=min(max(place.index + 1, 1), len(programme.steps)),
+            step_count=len(programme.steps),
+            step_started=place.start or record.started,
+            nearness=programme.verdict.nearness if step.until else min(by_time, 1.0),
+            note=programme.verdict.note,
+            remaining_h=programme.remaining_h(record.now, self._forecast),
+            quantities=record.latest,
+            setpoints={} if self._made_safe else self._setpoints,
+            channels=dict(zip(self._journal.layout.channels, record.readings, strict=False)),
+            lost=dict(self._station.lost),
+            detail=programme.verdict.detail,
+        )

@@ -1,0 +1,106 @@
+"""The sequence file."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from hotbox import tomlfile
+from hotbox.facility.rig import Rig
+from hotbox.schema import Model, NonNegative, Positive
+from hotbox.sequencer.rules import Until
+from hotbox.sequencer.shapes import Carried, SetPoint, Shape
+from hotbox.tomlfile import PathLike, Source
+
+MAX_STEPS = 1000
+MAX_HOURS = 20_000
+WARM_UP = "warm-up"
+
+Hours = Annotated[Positive, Field(le=MAX_HOURS)]
+
+
+class Step(Model):
+    """Set points by role and mode, held for ``duration_h``, or ``until`` a rule is met."""
+
+    name: Annotated[str, Field(min_length=1)]
+    set: dict[str, dict[str, SetPoint]] = Field(default_factory=dict)
+    duration_h: Hours | None = None
+    until: Until | None = None
+    min_h: NonNegative = 0.0
+    max_h: Hours | None = None
+    only_if: Literal["heavy"] | None = None
+
+    @model_validator(mode="after")
+    def _ends(self) -> Self:
+        if self.duration_h and (self.until or self.max_h or self.min_h):
+            raise ValueError("give either duration_h, or until with max_h")
+        if not (self.duration_h or (self.until and self.max_h)):
+            raise ValueError("nothing ends it: give duration_h, or until with max_h")
+        if self.min_h > self.longest_h:
+            raise ValueError(f"min_h ({self.min_h:g}) is above max_h ({self.longest_h:g})")
+        for role, modes in self.set.items():
+            if len(modes) != 1:
+                raise ValueError(f"set, {role}: a controller is in exactly one mode at a time")
+        return self
+
+    @property
+    def longest_h(self) -> float:
+        """The time after which the step ends in any case."""
+        return self.duration_h or self.max_h or 0.0
+
+    @property
+    def shapes(self) -> dict[str, Shape]:
+        """The set points under names such as ``calorimeter.power``."""
+        return {f"{role}.{mode}": shape for role, modes in self.set.items() for mode, shape in modes.items()}
+
+    @property
+    def period_h(self) -> float | None:
+        """0 for a steady step, the period of a sinusoid, and None for any other drive."""
+        moving = {shape.cycle_h for shape in self.shapes.values()} - {0}
+        return 0.0 if not moving else moving.pop() if len(moving) == 1 else None
+
+    def with_shapes(self, shapes: dict[str, Shape]) -> Self:
+        """The same step with some roles driven otherwise."""
+        changed = {control.split(".")[0]: {control.split(".")[1]: each} for control, each in shapes.items()}
+        return self.model_copy(update={"set": self.set | changed})
+
+
+class Sequence(Model):
+    """A test: its steps in order, and the kind of facility that it is for."""
+
+    name: str = ""
+    description: str = ""
+    kind: str = "hotbox"
+    step: Annotated[tuple[Step, ...], Field(min_length=1, max_length=MAX_STEPS)]
+
+    @model_validator(mode="after")
+    def _refers_back(self) -> Self:
+        earlier: dict[str, Step] = {}
+        for number, step in enumerate(self.step, 1):
+            if step.name in (*earlier, WARM_UP):
+                raise ValueError(f"step {number}, name: '{step.name}' is taken")
+            for control, shape in step.shapes.items():
+                source = shape.level.step if isinstance(shape.level, Carried) else None
+                if source is not None and (source not in earlier or earlier[source].only_if):
+                    raise ValueError(
+                        f"step {number}, {control}: '{source}' is not an earlier step that always runs"
+                    )
+            earlier[step.name] = step
+        return self
+
+    def steps_on(self, rig: Rig) -> tuple[Step, ...]:
+        """The steps as they run, with the facility's warm-up at the end."""
+        if rig.warm_up is None:
+            return self.step
+        until = {"rule": "within", "ranges": rig.warm_up.until}
+        last = {"name": WARM_UP, "set": rig.warm_up.set, "until": until, "max_h": rig.warm_up.max_h}
+        return (*self.step, Step.model_validate(last))
+
+
+def sequence_source(name: PathLike) -> Source:
+    """The text of a sequence file, by path or by shipped name."""
+    return tomlfile.find(name, "hotbox.sequences", "sequence")
+
+
+def parse_sequence(source: Source) -> Sequence:
+    """A sequence from its text."""
+    return tomlfile.parse(source, Sequence)

@@ -1,0 +1,181 @@
+"""The record of a run while it lasts: SQLite, with scans, events and checkpoint in one transaction."""
+
+import json
+import math
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, suppress
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+
+from hotbox.analysis.log import Log
+from hotbox.arrays import Floats
+from hotbox.errors import InputError
+from hotbox.facility.files import parse_rig
+from hotbox.storage.entries import Event, Header, Level, Outcome, StepEntry, as_log
+from hotbox.storage.scans import SCAN_S, Layout
+
+FORMAT_VERSION = 1
+_CHUNK = 8192
+_SCHEMA = f"""
+    BEGIN;
+    CREATE TABLE facts (key TEXT PRIMARY KEY, value TEXT NOT NULL);
+    CREATE TABLE scans (time REAL NOT NULL UNIQUE, row BLOB NOT NULL);
+    CREATE TABLE events (time REAL, level TEXT, kind TEXT, text TEXT, user TEXT);
+    CREATE TABLE steps (name TEXT, start REAL, end REAL, period_h REAL, outcome TEXT, settings TEXT);
+    PRAGMA user_version = {FORMAT_VERSION};
+"""
+
+
+def journal_path(run: Path) -> Path:
+    """Where the journal of a run file is."""
+    return run.with_name(run.name + ".journal")
+
+
+def has_journal(run: Path) -> bool:
+    """Whether a run has begun and not ended. A journal whose first commit never came does not count."""
+    if not journal_path(run).is_file():
+        return False
+    try:
+        with closing(sqlite3.connect(journal_path(run))) as db:
+            return bool(db.execute("PRAGMA user_version").fetchone()[0])
+    except sqlite3.DatabaseError:
+        return True  # opening it will say what is wrong
+
+
+def remove_journal(run: Path) -> None:
+    """Delete a journal with SQLite's two side files."""
+    path = journal_path(run)
+    for suffix in ("", "-wal", "-shm"):
+        path.with_name(path.name + suffix).unlink(missing_ok=True)
+
+
+class Journal:
+    """Nothing is stored until `commit`. Other processes may read it while a run writes."""
+
+    def __init__(self, db: sqlite3.Connection, path: Path) -> None:
+        self._db, self.path = db, path
+        self.header = Header.from_json(self.fact("header"))
+        self.rig = parse_rig(self.header.facility)
+        self.layout = Layout(self.rig)
+
+    @classmethod
+    def create(cls, run: Path, header: Header) -> Self:
+        """Start a journal, in place of any that is there."""
+        remove_journal(run)
+        db = _connect(journal_path(run))
+        db.execute("PRAGMA journal_mode = WAL")
+        db.executescript(_SCHEMA)
+        db.execute("INSERT INTO facts VALUES ('header', ?)", [json.dumps(header.to_json())])
+        db.commit()
+        return cls(db, journal_path(run))
+
+    @classmethod
+    def open(cls, run: Path) -> Self:
+        """Open the journal that lies beside a run file."""
+        path = journal_path(run)
+        if not has_journal(run):
+            raise InputError(f"{run}: there is no interrupted run here ({path.name} is missing)")
+        try:
+            db = _connect(path)
+            if db.execute("PRAGMA user_version").fetchone()[0] > FORMAT_VERSION:
+                raise InputError(f"{path}: was written by a newer Hotbox; upgrade")
+            return cls(db, path)
+        except sqlite3.DatabaseError as error:
+            raise InputError(f"{path}: cannot be read as a journal ({error})") from None
+
+    def commit(self) -> None:
+        """Make all that was added since the last commit durable."""
+        self._db.commit()
+
+    def rollback(self) -> None:
+        """Drop all that was added since the last commit."""
+        self._db.rollback()
+
+    def close(self) -> None:
+        """Let go of the file, without committing."""
+        with suppress(sqlite3.Error):
+            self._db.close()
+
+    def fact(self, key: str, default: Any = None) -> Any:
+        """A stored JSON value."""
+        found = self._db.execute("SELECT value FROM facts WHERE key = ?", [key]).fetchone()
+        return json.loads(found[0]) if found else default
+
+    def set_fact(self, key: str, value: Any) -> None:
+        """Store a JSON value."""
+        self._db.execute("REPLACE INTO facts VALUES (?, ?)", [key, json.dumps(value)])
+
+    def add_scan(self, time: float, row: bytes) -> None:
+        """Add a scan, as `layout` packs it."""
+        self._db.execute("INSERT INTO scans VALUES (?, ?)", (time, row))
+
+    def scans(self, after: float = -math.inf, until: float = math.inf, limit: int = -1) -> np.ndarray:
+        """The scans in (after, until]."""
+        query = "SELECT row FROM scans WHERE time > ? AND time <= ? ORDER BY time LIMIT ?"
+        return self.layout.unpack(row for (row,) in self._db.execute(query, (after, until, limit)))
+
+    def chunks(
+        self, after: float = -math.inf, until: float = math.inf, size: int = _CHUNK
+    ) -> Iterator[np.ndarray]:
+        """The same as `scans`, a piece at a time."""
+        while len(chunk := self.scans(after, until, size)):
+            yield chunk
+            after = float(chunk["time"][-1])
+
+    def count(self) -> int:
+        """How many scans there are."""
+        return int(self._db.execute("SELECT count(*) FROM scans").fetchone()[0])
+
+    def means(self, after: float, until: float) -> tuple[Floats, Floats]:
+        """The times of the scans in (after, until], and the quantities' means over the minute before each."""
+        scans = self.scans(after - 2 * SCAN_S, until)
+        means = self.layout.interval_means(scans["time"], scans["quantities"], scans["setpoints"])
+        wanted = scans["time"] > after
+        return scans["time"][wanted], means[wanted]
+
+    def add_event(self, event: Event) -> None:
+        """Add an event."""
+        self._db.execute("INSERT INTO events VALUES (?, ?, ?, ?, ?)", tuple(vars(event).values()))
+
+    def events(self) -> list[Event]:
+        """Every event, in order."""
+        rows = self._db.execute("SELECT * FROM events ORDER BY rowid")
+        return [Event(time, Level(level), *rest) for time, level, *rest in rows]
+
+    def begin_step(self, name: str, start: float, period_h: float | None, settings: dict[str, Any]) -> None:
+        """Add a step that has not ended yet."""
+        row = name, start, period_h, Outcome.OPEN, json.dumps(settings)
+        self._db.execute("INSERT INTO steps VALUES (?, ?, NULL, ?, ?, ?)", row)
+
+    def end_step(self, end: float, outcome: Outcome) -> None:
+        """End the open step."""
+        self._db.execute("UPDATE steps SET end = ?, outcome = ? WHERE end IS NULL", (end, outcome))
+
+    def steps(self) -> list[StepEntry]:
+        """Every step, in order. An open one ends at the last scan."""
+        end = "coalesce(end, (SELECT max(time) FROM scans), start)"
+        rows = self._db.execute(
+            f"SELECT name, start, {end}, period_h, outcome, settings FROM steps ORDER BY rowid"
+        )
+        return [StepEntry(*row[:4], Outcome(row[4]), json.loads(row[5])) for row in rows]
+
+    def log(self) -> Log:
+        """The run so far, as the analysis sees it."""
+        keys = ("time", "quantities", "setpoints")
+        pieces = [[chunk[key].copy() for key in keys] for chunk in self.chunks()]
+        time, quantities, setpoints = (
+            map(np.concatenate, zip(*pieces, strict=True)) if pieces else (self.scans()[key] for key in keys)
+        )
+        means = self.layout.interval_means(time, quantities, setpoints)
+        return as_log(
+            time, dict(zip(self.layout.quantities, means.T, strict=True)), self.steps(), self.events()
+        )
+
+
+def _connect(path: Path) -> sqlite3.Connection:
+    db = sqlite3.connect(path, timeout=30)
+    db.execute("PRAGMA synchronous = FULL")
+    return db

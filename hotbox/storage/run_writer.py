@@ -1,0 +1,125 @@
+"""Writes a run's HDF5 file from its journal, a piece at a time, so that memory stays flat."""
+
+import glob
+import json
+import shutil
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+
+import hotbox
+from hotbox.analysis.result import Result
+from hotbox.outputs import replacing
+from hotbox.storage.entries import StepEntry
+from hotbox.storage.journal import Journal
+from hotbox.storage.result_file import FORMAT_VERSION, write_result
+from hotbox.storage.scans import SCAN_S, SCANS_PER_RECORD, records
+
+TIME_UNITS = "seconds since 1970-01-01T00:00:00Z"
+_PIECE_S = 512 * SCANS_PER_RECORD * SCAN_S
+_SPARE_BYTES = 10_000_000
+
+
+def write_run(path: Path, journal: Journal, result: Result | None = None) -> None:
+    """Replace the run file in one move. Raises `OSError` if that cannot be done now."""
+    for stale in path.parent.glob(f".{glob.escape(path.name)}.*.tmp"):  # left by a killed writer
+        stale.unlink(missing_ok=True)
+    needed = sum(each.stat().st_size for each in path.parent.glob(f"{glob.escape(journal.path.name)}*"))
+    if shutil.disk_usage(path.parent).free < needed + _SPARE_BYTES:  # a full disk can crash HDF5
+        raise OSError(f"there is not enough free space in {path.parent}")
+    with replacing(path) as temporary, h5py.File(temporary, "w", rdcc_nbytes=0) as file:
+        _write_header(file, journal)
+        _write_scans(file, journal)
+        _write_records(file.create_group("records"), journal)
+        _write_entries(file, journal)
+        if result is not None:
+            write_result(file, result)
+
+
+def _write_header(file: h5py.File, journal: Journal) -> None:
+    header = journal.header
+    file.attrs.update(format_version=FORMAT_VERSION, software_version=hotbox.__version__)
+    file.attrs.update(simulated=journal.fact("simulated", False), state=journal.fact("state", "starting"))
+    file.attrs.update({key: _text(getattr(header, key)) for key in ("name", "operator", "notes")})
+    file.attrs["simulation"] = json.dumps(header.simulation)
+    for key in ("sequence", "facility", "specimen", "simulated_facility"):
+        if source := getattr(header, key):
+            file.create_dataset(f"texts/{key}", data=_text(source.text)).attrs["name"] = _text(source.name)
+    identities = journal.fact("identities", {})
+    file.create_group("instruments").attrs.update({name: _text(text) for name, text in identities.items()})
+
+
+def _write_scans(file: h5py.File, journal: Journal) -> None:
+    layout, rig = journal.layout, journal.rig
+    units = {name: each.units for name, each in rig.quantities.items()}
+    groups = {
+        "quantities": ("samples", units),
+        "setpoints": ("setpoints", {name: units[mode.quantity] for name, mode in rig.controls.items()}),
+        "channels": ("channels", dict.fromkeys(layout.channels, "as read")),
+        "used": ("channels_used", dict.fromkeys(layout.channels, "1")),
+    }
+    count = journal.count()
+    time = _dataset(file, "samples/time", count, float, TIME_UNITS)
+    datasets = {
+        key: [
+            _dataset(file, f"{group}/{name}", count, layout.dtype[key].base, unit)
+            for name, unit in each.items()
+        ]
+        for key, (group, each) in groups.items()
+    }
+    first = 0
+    for chunk in journal.chunks():
+        rows = slice(first, first := first + len(chunk))
+        time[rows] = chunk["time"]
+        for key, columns in datasets.items():
+            for dataset, column in zip(columns, chunk[key].T, strict=True):
+                dataset[rows] = column
+
+
+def _dataset(group: h5py.Group, name: str, count: int, dtype: Any, units: str) -> h5py.Dataset:
+    dataset = group.create_dataset(name, (count,), dtype)
+    dataset.attrs["units"] = units
+    return dataset
+
+
+def _write_records(group: h5py.Group, journal: Journal) -> None:
+    names = journal.layout.quantities
+    pieces = [_step_records(journal, step, number) for number, step in enumerate(journal.steps())]
+    table = np.concatenate([np.empty((0, len(names) + 2)), *pieces])
+    group.create_dataset("time", data=table[:, 0]).attrs["units"] = TIME_UNITS
+    group.create_dataset("step", data=table[:, 1].astype(int)).attrs["units"] = "row of /steps"
+    for name, column in zip(names, table[:, 2:].T, strict=True):
+        group.create_dataset(name, data=column).attrs["units"] = journal.rig.quantities[name].units
+
+
+def _step_records(journal: Journal, step: StepEntry, number: int) -> np.ndarray:
+    rows = [np.empty((0, len(journal.layout.quantities) + 2))]
+    for start in np.arange(step.start, step.end, _PIECE_S).tolist():
+        time, means = records(*journal.means(start, min(start + _PIECE_S, step.end)), step.start)
+        rows.append(np.column_stack([time, np.full(len(time), number), means]))
+    return np.concatenate(rows)
+
+
+def _write_entries(file: h5py.File, journal: Journal) -> None:
+    steps = [vars(step) | {"settings": json.dumps(step.settings)} for step in journal.steps()]
+    _write_table(
+        file.create_group("steps"), steps, ("start", "end", "period_h"), ("name", "outcome", "settings")
+    )
+    events = [vars(event) for event in journal.events()]
+    _write_table(file.create_group("events"), events, ("time",), ("level", "kind", "text", "user"))
+
+
+def _write_table(
+    group: h5py.Group, rows: list[dict[str, Any]], numbers: tuple[str, ...], texts: tuple[str, ...]
+) -> None:
+    for key in numbers:
+        group[key] = np.array([row[key] for row in rows], dtype=float)
+    for key in texts:
+        group[key] = np.array([_text(row[key]) for row in rows], dtype=h5py.string_dtype())
+
+
+def _text(text: str) -> str:
+    """HDF5 holds neither NUL nor the surrogates that stand for a file name's undecodable bytes."""
+    return str(text).replace("\0", "").encode(errors="replace").decode()

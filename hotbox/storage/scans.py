@@ -1,0 +1,67 @@
+"""The columns of a scan, and the means that are made from scans."""
+
+import struct
+from collections.abc import Iterable
+
+import numpy as np
+
+from hotbox.arrays import Floats
+from hotbox.facility.rig import Rig
+
+SCAN_S = 60.0
+SCANS_PER_RECORD = 15
+_LONGEST_INTERVAL_S = 1.5 * SCAN_S
+
+
+class Layout:
+    """A scan as one row of a structured array.
+
+    ``setpoints`` are those in force since the scan before, with NaN for the modes not in use.
+    ``channels`` are as the instruments gave them, and ``used`` says which went into ``quantities``.
+    """
+
+    def __init__(self, rig: Rig) -> None:
+        self.quantities, self.controls = list(rig.quantities), list(rig.controls)
+        self.channels = rig.channel_names
+        sizes = len(self.quantities), len(self.controls), len(self.channels)
+        numbers = [
+            (name, "<f8", (size,))
+            for name, size in zip(("quantities", "setpoints", "channels"), sizes, strict=True)
+        ]
+        self.dtype = np.dtype([("time", "<f8"), *numbers, ("used", "?", (sizes[2],))])
+        self.pack = struct.Struct(f"<{1 + sum(sizes)}d{sizes[2]}?").pack
+        self._held = [
+            (self.quantities.index(mode.quantity), index)
+            for index, mode in enumerate(rig.controls.values())
+            if rig.quantities[mode.quantity].units.startswith("W")
+        ]
+
+    def unpack(self, rows: Iterable[bytes]) -> np.ndarray:
+        """The inverse of ``pack``."""
+        return np.frombuffer(b"".join(rows), self.dtype)
+
+    def interval_means(self, time: Floats, quantities: Floats, setpoints: Floats) -> Floats:
+        """Each quantity's mean over the minute that ends at each scan.
+
+        A temperature changes smoothly, so two scans are averaged. A power that is set has had its scanned
+        value for the whole minute: averaging that too would delay it by 30 s, and spoil a light wall's D/B.
+        """
+        means = quantities.copy()
+        pairs = (quantities[1:] + quantities[:-1]) / 2
+        usable = (np.diff(time) <= _LONGEST_INTERVAL_S)[:, None] & np.isfinite(pairs)
+        for quantity, control in self._held:
+            usable[:, quantity] &= np.isnan(setpoints[1:, control])
+        means[1:][usable] = pairs[usable]
+        return means
+
+
+def records(time: Floats, means: Floats, start: float) -> tuple[Floats, Floats]:
+    """The 15-minute means of rows that follow ``start``, and the time of the last row of each."""
+    slots = (np.round((time - start) / SCAN_S) - 1) // SCANS_PER_RECORD
+    firsts = np.flatnonzero(np.diff(slots, prepend=-np.inf))
+    if not len(firsts):
+        return time, means
+    good = np.isfinite(means)
+    counts = np.add.reduceat(good.astype(float), firsts)
+    sums = np.add.reduceat(np.where(good, means, 0.0), firsts)
+    return time[np.append(firsts[1:], len(time)) - 1], sums / np.where(counts, counts, np.nan)
