@@ -103,7 +103,8 @@ class _Problem:
 
     def _fit_shares(self, taus: Floats) -> tuple[Floats, Floats]:
         periods, values, sigmas = self.inv_b
-        cascades = np.cumprod(1 - mode_shapes(taus[::-1], periods), axis=1)[:, ::-1][:, :_ROUTES]
+        lags = 1 - mode_shapes(taus, periods)
+        cascades = np.cumprod(lags[:, ::-1], axis=1, dtype=complex)[:, : -_ROUTES - 1 : -1]
         misses = split((cascades - values[:, None]) / (self.scatter * sigmas[:, None]))
         shares = np.eye(1, _ROUTES)[0]
         if self.zeros:  # the last row sets only the scale of the solution, so Σ m = 1 is met exactly

@@ -116,7 +116,7 @@ class Result:
     def response(self, period_h: ArrayLike) -> Response:
         """Complex ``inv_b`` and ``d_over_b`` over U at each period, in hours. A lag is a negative angle."""
         if not np.all(np.asarray(period_h) > 0):
-            raise InputError(f"period_h: should be greater than 0, but is {period_h}")
+            raise InputError(f"period_h: should be greater than 0, but is {period_h!r}")
         response = self._dynamics.response(period_h)
         if self.method == "rp515":  # the paper describes D/B by its c's alone
             return response._replace(d_over_b=rp515.d_over_b(self.coefficients, self.step_h, period_h))

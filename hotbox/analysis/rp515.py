@@ -83,7 +83,7 @@ def _match(d: Floats, step_h: float, periods: Floats, measured: Complexes) -> Fl
 def d_over_b(terms: ztransfer.Coefficients, step_h: float, period_h: ArrayLike) -> Complexes:
     """Eq. B5 over U, at z = exp(2πj·step/period)."""
     delay = np.exp(-2j * np.pi * step_h / np.asarray(period_h, dtype=float))
-    return np.polyval(terms.c[::-1], delay) / np.polyval(terms.d[::-1], delay)
+    return np.asarray(np.polyval(terms.c[::-1], delay) / np.polyval(terms.d[::-1], delay), complex)
 
 
 def is_passive(terms: ztransfer.Coefficients) -> bool:

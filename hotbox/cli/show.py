@@ -13,6 +13,8 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from hotbox.analysis.result import Result
 
+_MOST_TERMS = 24
+
 
 def show_result(result: Result, as_json: bool = False) -> None:
     """Print a result on standard output, and its warnings on standard error."""
@@ -121,7 +123,9 @@ def _show_response(result: Result) -> None:
 def _show_coefficients(result: Result) -> None:
     from hotbox.physics.timestep import format_step
 
-    terms = enumerate(zip_longest(result.b, result.c, result.d))
-    rows = ((str(n), *("" if value is None else f"{value:.7e}" for value in row)) for n, row in terms)
-    title = f"Coefficients at {format_step(result.step_h)}, b and c over U (export them for every digit)"
+    terms = list(enumerate(zip_longest(result.b, result.c, result.d)))
+    rows = [(str(n), *("" if x is None else f"{x:.7e}" for x in row)) for n, row in terms[:_MOST_TERMS]]
+    if len(terms) > _MOST_TERMS:
+        rows.append((f"… {len(terms) - 1}",))
+    title = f"Coefficients at {format_step(result.step_h)}, b and c over U (rounded: export them for use)"
     show_table(title, ("n", "b", "c", "d"), rows)

@@ -15,7 +15,7 @@ TOLERANCE = 1e-4
 _NEGLIGIBLE = 1e-8
 # Poles below the cut-off go into the numerators as extra terms. The first cut-off gives the shortest set;
 # the others trade length for a denominator that keeps its digits.
-_CUTOFFS = (1e-3, 0.05, 0.3, 0.6, 0.8, 0.9, 0.95)
+_CUTOFFS = (1e-3, 0.05, 0.3, 0.6, 0.8, 0.9, 0.95, 0.98, 0.99)
 _USUAL_STEPS_MIN = (2, 3, 5, 6, 10, 12, 15, 20, 30, 60, 120, 180, 240, 360, 480, 720, 1440)
 _LONGEST_CHECK = 1_000_000
 
@@ -100,13 +100,16 @@ def is_sound(candidate: Coefficients, model: ModalWall, step_h: float) -> bool:
         return False
     length = min(int(8 * max(model.time_constants_h, default=0) / step_h) + 64, _LONGEST_CHECK)
     samples = np.concatenate([np.arange(48), (48 * ((length - 1) / 48) ** (np.arange(65) / 64)).astype(int)])
-    pulse = np.zeros(length)
-    pulse[0] = 1
     return all(
-        np.abs(_filter(terms, d, pulse)[samples] - exact).max() <= TOLERANCE * np.abs(exact).max()
+        np.abs(_run_pulse(terms, d, length)[samples] - exact).max() <= TOLERANCE * np.abs(exact).max()
         and abs(terms.sum() / d.sum() - 1) <= TOLERANCE
         for terms, exact in zip(numerators, pulse_responses(model, step_h, samples), strict=False)
     )
+
+
+def _run_pulse(numerator: Floats, d: Floats, length: int) -> Floats:
+    """What Eq. B7 gives for a unit pulse: the numerator's terms, fed through the recursion."""
+    return _filter(np.ones(1), d, np.concatenate([numerator, np.zeros(length)]))
 
 
 def heat_flux(u: float, terms: Coefficients, t_inside: Floats, t_outside: Floats) -> Floats:
