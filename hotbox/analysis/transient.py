@@ -20,6 +20,7 @@ _BINS_PER_CYCLE = 8
 _CYCLES_FOR_HARMONICS = 1.75
 _RESOLUTION = 1e-5  # of K, W and mV alike: keeps a perfectly constant column from having endless weight
 _SPIKE_SIGMAS = 10
+_RECENT_H = 6.0
 
 
 class Component(NamedTuple):
@@ -38,7 +39,7 @@ class Component(NamedTuple):
     slope_per_h: float
     """Its rate of change there."""
     movement: float
-    """Its change over the last half of the rows."""
+    """Its change over the last six hours, or the last half of a shorter stretch."""
 
 
 @dataclass(frozen=True)
@@ -147,6 +148,7 @@ def _components(bins: _Bins, taus: Floats) -> list[Component]:
     residuals = bins.values - design @ solution
     lasting = bins.lasting.shape[1]
     modes, at_end = solution[lasting:], np.exp(-bins.span / taus)
+    earlier = np.exp(-max(bins.span / 2, bins.span - _RECENT_H) / taus)
     sigmas = _sigmas(bins, taus, design, modes, residuals)
     periodic = lasting > 1
     return [
@@ -158,7 +160,7 @@ def _components(bins: _Bins, taus: Floats) -> list[Component]:
             harmonics=float(np.linalg.norm(terms[3:lasting])),
             remainder=float(at_end @ terms[lasting:]),
             slope_per_h=float(-at_end / taus @ terms[lasting:]),
-            movement=float((at_end - np.sqrt(at_end)) @ terms[lasting:]),
+            movement=float((at_end - earlier) @ terms[lasting:]),
         )
         for terms, sigma in zip(solution.T, sigmas.T, strict=True)
     ]

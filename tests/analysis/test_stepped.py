@@ -70,6 +70,10 @@ def test_an_unsettled_steady_step_is_extrapolated_and_flagged():
     assert warned(result, "short had not settled")
 
 
+def test_a_step_that_came_a_long_way_but_has_arrived_is_settled():
+    assert analyze(Drive("from-the-room", transient=30, tau_h=7.5, hours=60)).warnings == ()
+
+
 def test_a_short_step_at_a_turning_point_does_not_pass_for_settled():
     log = make_log([Drive("first"), Drive("brief", hours=4, transient=0)], interval_h=0.25)
     hours = np.arange(1, 17) / 4
