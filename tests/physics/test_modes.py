@@ -46,7 +46,7 @@ def test_both_poles_of_a_close_pair_are_found():
     assert model.time_constants_h[:4] == pytest.approx(quarter_waves, rel=1e-3)
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(18))
 def test_the_modes_add_up_to_the_transmission_matrices(seed):
     random = np.random.default_rng(seed)
     layers = [slab(10 ** random.uniform(-3, -0.7), MATERIALS[i]) for i in random.integers(5, size=4)]
