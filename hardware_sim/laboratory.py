@@ -41,6 +41,7 @@ class Laboratory:
         self.instruments = {name: self.plant.instrument(name, self.sensors) for name in rig.instruments}
         self.instruments[CLOCK] = _Clock(self)
         self.time = self._plant_time = (options.start or time.time()) // 60 * 60
+        self._timed = [each for each in self.instruments.values() if each.timed]
         self.speed = options.speed
         self._real_time = time.monotonic()
         self._held_at: dict[int, float] = {}
@@ -64,6 +65,8 @@ class Laboratory:
         step, step_s = self.plant.step, self.plant.step_s
         while self._plant_time + step_s <= when:
             step()
+            for instrument in self._timed:
+                instrument.elapse(step_s)
             self._plant_time += step_s
         self.time = max(self.time, when)
 

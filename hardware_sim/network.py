@@ -9,7 +9,6 @@ from hotbox.arrays import Floats
 from hotbox.physics.layers import Layer
 
 MASSLESS = 1.0  # J/K: keeps the equations ordinary, and is far too small to measure
-_CELLS_PER_DEPTH = 8  # cells in the depth that a 3 h sinusoid penetrates
 _MAX_CELLS = 80
 
 
@@ -35,12 +34,15 @@ class Network:
         """Join a node to 0 °C. An input of conductance·T on that node makes it any temperature T."""
         self.grounds.append((node, conductance))
 
-    def stack(self, layers: Iterable[Layer], area: float) -> tuple[int, int]:
-        """Add layers with a node on every cell face, and return the nodes of the two surfaces."""
+    def stack(self, layers: Iterable[Layer], area: float, fineness: int = 10) -> tuple[int, int]:
+        """Add layers with a node on every cell face, and return the nodes of the two surfaces.
+
+        ``fineness`` is the number of cells in the depth that a 3 h sinusoid penetrates.
+        """
         first = last = self.node()
         for layer in layers:
             depths = math.sqrt(layer.r * layer.capacity * math.pi / (3 * 3600))
-            cells = min(max(math.ceil(_CELLS_PER_DEPTH * depths), 1), _MAX_CELLS)
+            cells = min(max(math.ceil(fineness * depths), 1), _MAX_CELLS)
             for _ in range(cells):
                 last = self._cell(last, layer, area * cells / layer.r, area * layer.capacity / cells)
         return first, last

@@ -12,6 +12,8 @@ class Scpi:
     """An instrument as a table of commands. A handler takes the argument text, and may return a reply."""
 
     termination = "\n"
+    timed = False
+    """Whether `elapse` is to be called."""
 
     def __init__(self, identity: str) -> None:
         self.errors: list[str] = []
@@ -48,6 +50,12 @@ class Scpi:
     def _queue(self, error: str) -> Any:
         if len(self.errors) < _QUEUE_LENGTH:
             self.errors.append(error)
+
+    def elapse(self, seconds: float) -> None:
+        """Simulated time has passed."""
+
+    def reset(self) -> None:
+        """Forget every setting, as after a power cut."""
 
     def state(self) -> dict[str, Any]:
         """What the instrument itself remembers, apart from the plant."""

@@ -7,6 +7,10 @@ import pytest
 
 from hotbox.cli import main
 
+# Before numpy loads: the matrices are small, and the workers share the cores.
+os.environ.setdefault("OMP_NUM_THREADS", "1")
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 
 @pytest.fixture(scope="session")
 def data():
@@ -40,3 +44,13 @@ def cli(capsys):
         return Finished(stopped.value.code or 0, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture(scope="session")
+def short_run(tmp_path_factory):
+    """The file of a shortened rp515 on the steel-stud wall. Tests must not change it."""
+    from tests.support.runs import SHORT_RP515, laboratory, sequence
+
+    path = tmp_path_factory.mktemp("run") / "short.h5"
+    laboratory("steel-stud").run(sequence(SHORT_RP515), path)
+    return path

@@ -18,6 +18,8 @@ COLD_RATE_K_PER_H = 40.0
 _AIR_FILM = 6.0  # W/(m²·K), from the calorimeter's air to the baffle's back and to the shell
 _AIR_TO_ENVIRONMENT = 45.0  # W/K
 _CHAMBER_TO_ROOM = 10.0  # W/K
+_FINE = 28  # the box takes ten times the heat that a light wall does, so its errors count tenfold
+_CHAMBER_LAG_S = 150.0  # of its coil, which smooths the set point's one-minute stairs
 
 
 @dataclass
@@ -65,10 +67,10 @@ class HotBox:
 
     def _add_calorimeter(self, network: Network, environment: int) -> None:
         baffle, shell = self.facility.baffle, self.facility.shell
-        self._back, self._front = network.stack(baffle.layer, baffle.area)
+        self._back, self._front = network.stack(baffle.layer, baffle.area, _FINE)
         network.link(self._air, self._back, _AIR_FILM * baffle.area)
         network.link(self._front, environment, baffle.area / self.facility.inside_film)
-        self._inner, self._outer = network.stack(shell.layer, shell.area)
+        self._inner, self._outer = network.stack(shell.layer, shell.area, _FINE)
         network.link(self._air, self._inner, _AIR_FILM * shell.area)
         network.link(self._outer, self._guard, shell.area / shell.outside_film)
         self._mv_per_k = shell.area / sum(layer.r for layer in shell.layer) / shell.thermopile_w_per_mv
@@ -98,7 +100,8 @@ class HotBox:
 
     def _chiller(self, air: float) -> float:
         loop, most = self.cold, COLD_RATE_K_PER_H * self.step_s / 3600
-        loop.target += min(max(loop.temperature - loop.target, -most), most)
+        move = (loop.temperature - loop.target) * self.step_s / _CHAMBER_LAG_S
+        loop.target += min(max(move, -most), most)
         return self.pids.chiller.step(loop.target - air, self.step_s)
 
     def _guard_heater(self, air: float, across_shell: float) -> float:

@@ -1,8 +1,9 @@
 """Analyses a run file or another laboratory's log."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import replace
 from datetime import datetime
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,6 @@ from hotbox.analysis import exclusions
 from hotbox.analysis.log import Log
 from hotbox.analysis.response_fit import check_method
 from hotbox.analysis.result import Result
-from hotbox.analysis.stepped import analyze_stepped
 from hotbox.errors import InputError
 from hotbox.facility.files import facility_source, load_facility, parse_rig
 from hotbox.facility.rig import Rig
@@ -22,8 +22,8 @@ from hotbox.tomlfile import PathLike
 
 TimeRange = str | tuple[str | datetime, str | datetime]
 
-#: For each kind of facility, its reduction: (log, facility, method, step_h) → result.
-_REDUCTIONS: dict[str, Callable[[Log, Any, str, float], Result]] = {"hotbox": analyze_stepped}
+#: For each kind of facility, the module whose ``reduce(log, facility, method, step_h)`` gives its result.
+_REDUCTIONS = {"hotbox": "hotbox.analysis.reduction", "blanket": "hotbox.analysis.blanket.reduction"}
 _ASSUMED_FACILITY = (
     "no facility was given, so the log is taken to come from the RP-515 reference facility; "
     "for any other box, give its file with --facility"
@@ -83,7 +83,8 @@ def analyze_log(log: Log, rig: Rig, *, method: str = "joint", step_h: float = 1.
     """Reduce a log in the way that suits its kind of facility."""
     if rig.kind not in _REDUCTIONS:
         raise InputError(f"there is no analysis for a facility of kind {rig.kind!r}")
-    return _REDUCTIONS[rig.kind](log, rig, method, step_h)
+    result: Result = import_module(_REDUCTIONS[rig.kind]).reduce(log, rig, method, step_h)
+    return result
 
 
 def _read(path: Path, facility: PathLike | None, channels: list[str]) -> tuple[str, Log, Rig]:

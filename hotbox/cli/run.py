@@ -102,8 +102,8 @@ def _preflight(header: "Header") -> None:
     _, forecast = check(header)
     wall = "" if header.specimen else " on a medium-heavy wall"
     print(
-        f"Pre-flight passed. Expect about {forecast.expected_h:.0f} h ({forecast.expected_h / 24:.1f} days){wall}, "
-        f"and at most {forecast.longest_h:.0f} h.",
+        f"Pre-flight passed. Expect about {forecast.expected_h:.0f} h "
+        f"({forecast.expected_h / 24:.1f} days){wall}, and at most {forecast.longest_h:.0f} h.",
         file=sys.stderr,
     )
 
@@ -116,7 +116,7 @@ def _show(result: "Result", step: str, as_json: bool) -> None:
 
 @contextmanager
 def _stopping_safely() -> Iterator[None]:
-    """Treat a shutdown or a closed terminal like Ctrl+C, and let no second signal cut the safe state short."""
+    """Treat a shutdown or a closed terminal like Ctrl+C, and ignore a second signal meanwhile."""
 
     def interrupt(*_: Any) -> None:
         for number in numbers:

@@ -82,7 +82,7 @@ class SafeCommand(Model):
 
 
 class WarmUp(Model):
-    """The last step of every run: set points by role and mode, and the ranges in which the box may be opened."""
+    """The last step of every run: its set points, and the ranges in which the box may be opened."""
 
     set: dict[Name, dict[Name, Number]]
     until: dict[Name, tuple[Number, Number]]

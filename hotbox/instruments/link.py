@@ -38,7 +38,7 @@ Connect = Callable[[LinkSettings], Link]
 
 
 @functools.cache
-def _manager() -> pyvisa.ResourceManager:
+def _manager() -> Any:
     return pyvisa.ResourceManager()  # a vendor's VISA where one is installed, else pyvisa-py
 
 

@@ -10,7 +10,7 @@ from hotbox.schema import Model, NonNegative
 
 
 class Setting(Model):
-    """A value that is written and then read back. ``{value}`` and the instrument's parameters are filled in."""
+    """A value that is written and read back. ``{value}`` and the instrument's parameters are filled in."""
 
     write: str
     read: str

@@ -10,7 +10,7 @@ from hotbox.facility.rig import Rig
 from hotbox.storage.scans import SCAN_S
 
 _CONFIRMING_SCANS = 2  # one wild reading must not cost a month
-_CLOSING = 0.02  # an error that has shrunk by this fraction is being caught up with
+_CLOSING = 0.1  # a controller that gains this much of its allowed error is only catching up
 _DISK_WARNING = 10  # times the limit
 
 
@@ -19,7 +19,7 @@ class Danger(Exception):
 
 
 class Interlocks:
-    """`check` raises `Danger`. ``warn`` is given a kind and a text, once each time that a condition arises."""
+    """`check` raises `Danger`. ``warn`` is given a kind and a text, each time that a condition arises."""
 
     def __init__(self, rig: Rig, warn: Callable[[str, str], None]) -> None:
         self._rig, self._limits, self._controls, self._warn = rig, rig.interlocks, rig.controls, warn
@@ -65,7 +65,7 @@ class Interlocks:
                 if quantity.instrument not in lost:
                     yield (
                         name,
-                        f"{name} has no sensor left that can be believed. Check its wiring and the scanner.",
+                        f"{name} has no sound sensor left. Check its wiring and the scanner.",
                     )
                 continue
             if quantity.trip and not quantity.trip[0] <= value <= quantity.trip[1]:
@@ -89,16 +89,15 @@ class Interlocks:
         straying = {}
         for control, setpoint in setpoints.items():
             mode = self._controls[control]
-            error = abs(values[mode.quantity] - setpoint)
-            if mode.follow and error > mode.follow and not lost:
-                since, worst = self._straying.get(control, (now, error))
-                straying[control] = (
-                    (now, error) if error < (1 - _CLOSING) * worst else (since, max(worst, error))
-                )
+            value = values[mode.quantity]
+            if mode.follow and abs(setpoint - value) > mode.follow and not lost:
+                since, then = self._straying.get(control, (now, value))
+                closer = (value - then) * math.copysign(1, setpoint - value) > _CLOSING * mode.follow
+                straying[control] = (now, value) if closer else (since, then)
                 if now - straying[control][0] > 60 * mode.follow_minutes - SCAN_S / 2:
                     raise Danger(
                         f"{control} is set to {setpoint:.1f}, but {mode.quantity} stays at "
-                        f"{values[mode.quantity]:.1f}. Check that controller and what it drives."
+                        f"{value:.1f}. Check that controller and what it drives."
                     )
         self._straying = straying
 
@@ -124,7 +123,8 @@ def dew_point(temperature: float, humidity_pct: float) -> float:
 def still_unsafe(rig: Rig, values: Mapping[str, float]) -> list[str]:
     """What is measured after the safe state, and should not be."""
     return [
-        f"POWER STILL FLOWS: {name} is {values[name]:.0f} {each.units} after the safe state. Switch off by hand, now."
+        f"power still flows after the safe state: {name} is {values[name]:.0f} {each.units}. "
+        "Switch it off by hand, now."
         for name, each in rig.quantities.items()
         if each.safe_max is not None and values[name] > each.safe_max
     ]

@@ -44,6 +44,7 @@ class Programme:
         self._pilot, self.steps = pilot_for(journal.rig, sequence), sequence.steps_on(journal.rig)
         self.place = _Place(**saved or {})
         self.verdict = _NOT_JUDGED
+        self._review_at = self._judge_at = self._ends_at = math.inf
         self._adopt(Step.model_validate(self.place.step) if self.place.step else self.steps[0])
 
     def state(self) -> dict[str, Any]:
@@ -56,7 +57,7 @@ class Programme:
         return self.place.index >= len(self.steps)
 
     def setpoints(self, now: float, latest: Mapping[str, float], paused: bool) -> dict[str, float]:
-        """For the coming minute: each waveform's value at its middle, within the facility's range and rate."""
+        """Each waveform's value in the middle of the coming minute, within the facility's limits."""
         elapsed_s, before, after = now + SCAN_S / 2 - self.place.origin, self.place.setpoints, {}
         for control, shape in self._shapes.items():
             mode = self._controls[control]
@@ -178,7 +179,7 @@ class Programme:
     def _resolved(self, step: Step, findings: dict[str, Finding]) -> Step:
         """With numbers for carried levels. A role that the step does not set rests where it is."""
         shapes: dict[str, Shape] = {
-            control: Constant(level=shape.resting(self.place.setpoints.get(control, shape.level)))
+            control: Constant(level=shape.resting(self.place.setpoints.get(control, float(shape.level))))
             for control, shape in self._shapes.items()
             if control.split(".")[0] not in step.set and self.place.step
         }

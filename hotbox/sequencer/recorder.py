@@ -70,7 +70,7 @@ class Recorder:
         return self.now >= self._write_again_at
 
     def write_file(self) -> None:
-        """Bring the run file up to date. If a viewer holds it, the run goes on: the journal has everything."""
+        """Bring the run file up to date. If a viewer holds it, the run goes on: the journal has it all."""
         try:
             write_run(self._path, self._journal)
             self._write_again_at = math.inf

@@ -167,7 +167,8 @@ class Runner:
             self._lost_at = None
         elif now - self._lost_at > 3600 * self._limits.give_up_h:
             raise Danger(
-                f"no answer for {self._limits.give_up_h:g} h from {'; '.join(lost.values())}. Check its cable and power."
+                f"no answer for {self._limits.give_up_h:g} h from {'; '.join(lost.values())}. "
+                "Check its cable and power."
             )
         elif now - self._lost_at >= 60 * self._limits.blind_minutes - SCAN_S / 2 and not self._made_safe:
             self._make_safe()

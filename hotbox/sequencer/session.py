@@ -54,7 +54,8 @@ def open_bench(
         rig = rig.reached_as(parse_rig(stack.enter_context(closing(simulator)).facility))
     else:
         rig = rig.reached_as(addresses or rig)
-        stack.enter_context(locks.owning_instruments(rig))
+        if connect is VisaLink:
+            stack.enter_context(locks.owning_instruments(rig))
     station = stack.enter_context(closing(Station(rig, header.facility, connect)))
     return Bench(station, stack.enter_context(closing(clock_of(rig, connect, clock_state))))
 

@@ -160,7 +160,9 @@ class Journal:
         rows = self._db.execute(
             f"SELECT name, start, {end}, period_h, outcome, settings FROM steps ORDER BY rowid"
         )
-        return [StepEntry(*row[:4], Outcome(row[4]), json.loads(row[5])) for row in rows]
+        return [
+            StepEntry(row[0], row[1], row[2], row[3], Outcome(row[4]), json.loads(row[5])) for row in rows
+        ]
 
     def log(self) -> Log:
         """The run so far, as the analysis sees it."""

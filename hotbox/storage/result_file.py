@@ -31,7 +31,7 @@ def write_result(group: h5py.Group, result: Result) -> None:
         del group["result"]
     target = group.create_group("result")
     target.attrs.update({key: value for key in _NUMBERS if (value := getattr(result, key)) is not None})
-    target.attrs.update({key: _storable(getattr(result, key)) for key in _TEXTS})
+    target.attrs.update({key: storable(getattr(result, key)) for key in _TEXTS})
     if result.u_interval is not None:
         target.attrs["u_interval"] = result.u_interval
     for key in _LISTS:
@@ -113,7 +113,7 @@ def _read_table(group: h5py.Group, row_type: type) -> tuple[Any, ...]:
 def _column(values: Any, kind: type) -> np.ndarray:
     """One dataset, with NaN for None."""
     if kind is str:
-        return np.array([_storable(text) for text in values], dtype=h5py.string_dtype())
+        return np.array([storable(text) for text in values], dtype=h5py.string_dtype())
     return np.array([np.nan if value is None else value for value in values], dtype=kind)
 
 
@@ -123,6 +123,6 @@ def _values(dataset: h5py.Dataset) -> list[Any]:
     return [None if np.isnan(value) else value for value in dataset[()].tolist()]
 
 
-def _storable(text: str) -> str:
+def storable(text: str) -> str:
     """HDF5 holds neither NUL nor the surrogates that stand for a file name's undecodable bytes."""
     return text.replace("\0", "").encode(errors="replace").decode()

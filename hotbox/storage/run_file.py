@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import h5py
 import numpy as np
@@ -100,7 +101,9 @@ def open_run(path: PathLike) -> Iterator[h5py.File]:
 
 
 def _info(file: h5py.File) -> RunInfo:
-    texts = {key: Source(item.attrs["name"], item.asstr()[()]) for key, item in file["texts"].items()}
+    texts: dict[str, Any] = {
+        key: Source(item.attrs["name"], item.asstr()[()]) for key, item in file["texts"].items()
+    }
     about = {key: file.attrs[key] for key in ("name", "operator", "notes")}
     header = Header(**about, **texts, simulation=json.loads(file.attrs["simulation"]))
     steps = tuple(

@@ -14,7 +14,7 @@ from hotbox.analysis.result import Result
 from hotbox.outputs import replacing
 from hotbox.storage.entries import StepEntry
 from hotbox.storage.journal import Journal
-from hotbox.storage.result_file import FORMAT_VERSION, write_result
+from hotbox.storage.result_file import FORMAT_VERSION, storable, write_result
 from hotbox.storage.scans import SCAN_S, SCANS_PER_RECORD, records
 
 TIME_UNITS = "seconds since 1970-01-01T00:00:00Z"
@@ -42,13 +42,15 @@ def _write_header(file: h5py.File, journal: Journal) -> None:
     header = journal.header
     file.attrs.update(format_version=FORMAT_VERSION, software_version=hotbox.__version__)
     file.attrs.update(simulated=journal.fact("simulated", False), state=journal.fact("state", "starting"))
-    file.attrs.update({key: _text(getattr(header, key)) for key in ("name", "operator", "notes")})
+    file.attrs.update({key: storable(getattr(header, key)) for key in ("name", "operator", "notes")})
     file.attrs["simulation"] = json.dumps(header.simulation)
     for key in ("sequence", "facility", "specimen", "simulated_facility"):
         if source := getattr(header, key):
-            file.create_dataset(f"texts/{key}", data=_text(source.text)).attrs["name"] = _text(source.name)
+            file.create_dataset(f"texts/{key}", data=storable(source.text)).attrs["name"] = storable(
+                source.name
+            )
     identities = journal.fact("identities", {})
-    file.create_group("instruments").attrs.update({name: _text(text) for name, text in identities.items()})
+    file.create_group("instruments").attrs.update({name: storable(text) for name, text in identities.items()})
 
 
 def _write_scans(file: h5py.File, journal: Journal) -> None:
@@ -117,9 +119,4 @@ def _write_table(
     for key in numbers:
         group[key] = np.array([row[key] for row in rows], dtype=float)
     for key in texts:
-        group[key] = np.array([_text(row[key]) for row in rows], dtype=h5py.string_dtype())
-
-
-def _text(text: str) -> str:
-    """HDF5 holds neither NUL nor the surrogates that stand for a file name's undecodable bytes."""
-    return str(text).replace("\0", "").encode(errors="replace").decode()
+        group[key] = np.array([storable(row[key]) for row in rows], dtype=h5py.string_dtype())

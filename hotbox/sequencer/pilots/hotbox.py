@@ -100,7 +100,7 @@ class Hotbox(Pilot):
                 changed[control] = shape.scaled(_USABLE * room / shape.swing)
                 reasons.append(
                     f"{control} swings by {changed[control].swing:.3g} instead of {shape.swing:g}, "
-                    f"which would clip: its mean is {shape.level:.4g} and its range {mode.min:g} to {mode.max:g}"
+                    f"which would clip: its mean is {shape.level:.4g}, its range {mode.min:g} to {mode.max:g}"
                 )
         return Plan(step.with_shapes(changed), tuple(reasons))
 
