@@ -1,7 +1,15 @@
-"""The hot box's three controllers, in the simulator's own dialect."""
+"""Picks the dialect that each of a hot box's instruments speaks, by its profile."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING
 
+from hardware_sim.dialects import own
+from hardware_sim.dialects.keysight_scanner import KeysightScanner
+from hardware_sim.dialects.lakeshore import LakeShore336
+from hardware_sim.dialects.supply import Supply
+from hardware_sim.dialects.terminals import Terminals
+from hardware_sim.dialects.watlow import WatlowF4T
 from hardware_sim.scanner import Scanner
 from hardware_sim.scpi import Scpi
 from hardware_sim.sensors import Sensors
@@ -10,36 +18,18 @@ from hotbox.errors import InputError
 if TYPE_CHECKING:
     from hardware_sim.plants.hotbox import HotBox
 
-
-def _calorimeter(plant: "HotBox", name: str, sensors: Sensors) -> Scpi:
-    scpi, loop = Scpi("HOTBOX,SIM-CALORIMETER,0,1"), plant.calorimeter
-    scpi.choice("MODE", loop, "mode", ("TEMP", "POW"))
-    scpi.number("TEMP", loop, "temperature", 0, 50)
-    scpi.number("POW", loop, "power", 0, plant.pids.heater.high)
-    scpi.number("OUTP", loop, "output", 0, 1)
-    scpi.commands["MEAS:POW?"] = lambda channel: f"{sensors.read(name, [channel or '1'])[0]:+.8E}"
-    return scpi
-
-
-def _chamber(plant: "HotBox", name: str, sensors: Sensors) -> Scpi:
-    scpi = Scpi("HOTBOX,SIM-CHAMBER,0,1")
-    scpi.number("TEMP", plant.cold, "temperature", -40, 25)
-    return scpi
-
-
-def _guard(plant: "HotBox", name: str, sensors: Sensors) -> Scpi:
-    scpi = Scpi("HOTBOX,SIM-GUARD,0,1")
-    scpi.choice("MODE", plant.guard, "mode", ("TEMP", "NULL"))
-    scpi.number("TEMP", plant.guard, "temperature", 5, 40)
-    scpi.number("NULL", plant.guard, "thermopile", -50, 50)
-    return scpi
-
-
-_BY_PROFILE = {
-    "sim-calorimeter": _calorimeter,
-    "sim-chamber": _chamber,
-    "sim-guard": _guard,
-    "sim-scanner": lambda plant, name, sensors: Scanner(name, sensors),
+_BY_PROFILE: dict[str, Callable[[Terminals], Scpi]] = {
+    "sim-calorimeter": own.Calorimeter,
+    "sim-chamber": own.Chamber,
+    "sim-guard": own.Guard,
+    "sim-scanner": lambda terminals: Scanner(terminals.name, terminals.sensors),
+    "keysight-34970a": KeysightScanner,
+    "watlow-f4t": WatlowF4T,
+    "lakeshore-336": LakeShore336,
+    "scpi-supply": partial(Supply, model="SIM-SUPPLY", outputs=1, watchdog=False),
+    "scpi-supply-multi": partial(Supply, model="E36312A", outputs=3, watchdog=False),
+    "keysight-n6900": partial(Supply, model="N6954A", outputs=1, watchdog=True),
+    "keysight-n6700": partial(Supply, model="N6700C", outputs=4, watchdog=True),
 }
 
 
@@ -48,4 +38,4 @@ def build(plant: "HotBox", name: str, sensors: Sensors) -> Scpi:
     profile = plant.facility.instruments[name].profile
     if profile not in _BY_PROFILE:
         raise InputError(f"instruments, {name}: the simulator does not speak the profile '{profile}'")
-    return _BY_PROFILE[profile](plant, name, sensors)
+    return _BY_PROFILE[profile](Terminals(plant, name, sensors))

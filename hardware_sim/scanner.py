@@ -13,7 +13,11 @@ class Scanner(Scpi):
         super().__init__("HOTBOX,SIM-SCANNER,0,1")
         self._name, self._sensors = name, sensors
         self._channels: list[str] = []
-        self.commands |= {"ROUT:SCAN": self._set_list, "READ?": self._read}
+        self.commands |= {
+            "ROUT:SCAN": self._set_list,
+            "ROUT:SCAN?": lambda _: f"(@{','.join(self._channels)})",
+            "READ?": self._read,
+        }
 
     def _set_list(self, text: str) -> None:
         self._channels = sorted(text.strip("(@)").split(","), key=int)
@@ -21,6 +25,9 @@ class Scanner(Scpi):
     def _read(self, _: str) -> str:
         readings = self._sensors.read(self._name, self._channels)
         return ("%+.8E," * len(readings) % tuple(readings))[:-1]
+
+    def reset(self) -> None:
+        self._channels = []
 
     def state(self) -> dict[str, Any]:
         return {"channels": self._channels}

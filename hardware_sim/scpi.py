@@ -1,6 +1,8 @@
 """The command parser that every simulated instrument shares."""
 
+import functools
 import math
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -14,12 +16,15 @@ class Scpi:
     termination = "\n"
     timed = False
     """Whether `elapse` is to be called."""
+    relative = False
+    """Whether a header after ``;`` continues the path of the one before, as the SCPI standard has it."""
 
     def __init__(self, identity: str) -> None:
         self.errors: list[str] = []
         self.commands: dict[str, Handler] = {
             "*IDN?": lambda _: identity,
             "*OPC?": lambda _: "1",
+            "*RST": lambda _: self.reset(),
             "*CLS": lambda _: self.errors.clear(),
             "SYST:ERR?": lambda _: self.errors.pop(0) if self.errors else '+0,"No error"',
         }
@@ -36,12 +41,14 @@ class Scpi:
 
     def handle(self, line: str) -> str | None:
         """Carry out a line of commands, and return the replies of its queries."""
-        replies = [reply for command in line.split(";") if (reply := self._command(command)) is not None]
+        commands = _with_paths(line) if self.relative and ";" in line else line.split(";")
+        replies = [reply for command in commands if (reply := self._command(command)) is not None]
         return ";".join(replies) if replies else None
 
     def _command(self, command: str) -> str | None:
         header, _, argument = command.strip().partition(" ")
-        handler = self.commands.get(header.upper().lstrip(":"))
+        header = header.upper().lstrip(":")
+        handler = self.commands.get(header) or self.commands.get(_short(header))
         try:
             return handler(argument.strip()) if handler else self._queue('-113,"Undefined header"')
         except (ValueError, KeyError):
@@ -63,6 +70,21 @@ class Scpi:
 
     def restore(self, state: dict[str, Any]) -> None:
         """The inverse of `state`."""
+
+
+def _with_paths(line: str) -> list[str]:
+    commands, path = [], ""
+    for command in map(str.strip, line.split(";")):
+        commands.append(command if command.startswith((":", "*")) else path + command)
+        if not command.startswith("*"):
+            path = commands[-1].partition(" ")[0].rpartition(":")[0] + ":"
+    return commands
+
+
+@functools.lru_cache(maxsize=256)
+def _short(header: str) -> str:
+    """SCPI's short form of each long word: four letters, or three if the fourth is a vowel."""
+    return re.sub(r"[A-Z]{5,}", lambda word: word[0][: 3 if word[0][3] in "AEIOU" else 4], header)
 
 
 def within(text: str, low: float = -math.inf, high: float = math.inf) -> float:

@@ -18,6 +18,21 @@ class Instrument(Model):
     parameters: dict[str, str | int | float] = Field(default_factory=dict)
 
 
+class Loop(Model):
+    """A PI loop that the runner closes once a scan, by moving the set point of another mode of the role."""
+
+    through: str
+    gain: Number
+    """The move of that set point for each unit by which the quantity is too low."""
+    integral_minutes: Annotated[float, Field(strict=True, ge=1)]
+
+    @model_validator(mode="after")
+    def _acts(self) -> Self:
+        if not self.gain:
+            raise ValueError("a gain of 0 would never move the output")
+        return self
+
+
 class Mode(Model):
     """One way to drive a role: the quantity that it holds, and the set points that it may be given."""
 
@@ -28,11 +43,16 @@ class Mode(Model):
     follow: Positive | None = None
     """The run trips if the quantity stays further than this from its set point for ``follow_minutes``."""
     follow_minutes: Positive = 30.0
+    loop: Loop | None = None
+    heater_ohms: Positive | None = None
+    """Makes a power mode out of a supply's voltage. The runner refines it from the measured power."""
 
     @model_validator(mode="after")
     def _ordered(self) -> Self:
         if self.min > self.max:
             raise ValueError(f"min ({self.min:g}) is above max ({self.max:g})")
+        if self.heater_ohms and (self.loop or self.min < 0):
+            raise ValueError("heater_ohms goes with a power mode that has no loop and no negative min")
         return self
 
 
@@ -41,6 +61,17 @@ class Role(Model):
 
     instrument: str
     modes: dict[Name, Mode]
+
+    @model_validator(mode="after")
+    def _loops_end(self) -> Self:
+        plain = [name for name, mode in self.modes.items() if not mode.loop]
+        for name, mode in self.modes.items():
+            if mode.loop and mode.loop.through not in plain:
+                raise ValueError(
+                    f"modes, {name}, loop, through: should be a mode of this role that has no loop "
+                    f"({', '.join(plain) or 'there is none'}), but is {mode.loop.through!r}"
+                )
+        return self
 
 
 class Quantity(Model):
@@ -129,6 +160,8 @@ class Rig(Model):
         for control, mode in self.controls.items():
             if mode.quantity not in self.quantities:
                 raise ValueError(f"roles, {control}: there is no [quantities.{mode.quantity}]")
+            if mode.heater_ohms and self.quantities[mode.quantity].units != "W":
+                raise ValueError(f"roles, {control}: heater_ohms needs a quantity whose units are W")
         return self
 
     def reached_as(self, other: "Rig") -> Self:
@@ -142,6 +175,16 @@ class Rig(Model):
         return {
             f"{name}.{key}": mode for name, role in self.roles.items() for key, mode in role.modes.items()
         }
+
+    @property
+    def held_powers(self) -> dict[str, str]:
+        """The controls under which a power is constant from one scan to the next, each with that power."""
+        inner = {
+            f"{name}.{key}": (role.modes[mode.loop.through] if mode.loop else mode).quantity
+            for name, role in self.roles.items()
+            for key, mode in role.modes.items()
+        }
+        return {key: name for key, name in inner.items() if self.quantities[name].units.startswith("W")}
 
     @property
     def channel_names(self) -> list[str]:
