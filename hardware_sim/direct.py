@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+from hardware_sim.connection import Connection
 from hardware_sim.main import build
 from hardware_sim.server import with_resources
 from hotbox.api.run import Result, start, take_up
@@ -45,21 +46,25 @@ class Direct:
 
     def connect(self, settings: LinkSettings) -> "_Link":
         """Stands in for opening a VISA resource."""
-        return _Link(self, self._names[settings.resource])
+        return _Link(Connection(self.lab, self._names[settings.resource]))
 
 
 class _Link:
-    def __init__(self, direct: Direct, name: str) -> None:
-        self._lab, self._name = direct.lab, name
+    def __init__(self, connection: Connection) -> None:
+        self._connection, self._received = connection, ""
 
     def write(self, line: str) -> None:
-        self._lab.handle(self._name, line)
+        try:
+            self._received += self._connection.exchange(line)
+        except ConnectionError:
+            raise LinkError("the link is down") from None
 
     def query(self, line: str) -> str:
-        reply = self._lab.handle(self._name, line)
-        if reply is None:
+        self.write(line)
+        reply, whole, self._received = self._received.partition(self._connection.termination)
+        if not whole:
             raise LinkError(f"no reply to {line!r}")
         return reply
 
     def close(self) -> None:
-        self._lab.disconnected(self._name)
+        self._connection.close()

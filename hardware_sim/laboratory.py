@@ -3,13 +3,15 @@
 import json
 import threading
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from importlib import import_module
 from typing import Any
 
+from hardware_sim.faults import Faults
 from hardware_sim.plants import Plant
 from hardware_sim.scpi import Scpi, within
 from hardware_sim.sensors import Sensors
+from hotbox.errors import InputError
 from hotbox.facility.rig import Rig
 from hotbox.physics.layers import Wall
 
@@ -30,6 +32,9 @@ class Options:
     sensor_errors: bool = False
     start: float | None = None
     """The simulated time at the start; by default, the computer's."""
+    faults: list[dict[str, Any]] = field(default_factory=list)
+    faults_file: str = "faults"
+    """What messages call them."""
 
 
 class Laboratory:
@@ -37,6 +42,7 @@ class Laboratory:
 
     def __init__(self, rig: Rig, wall: Wall, options: Options) -> None:
         self.plant: Plant = import_module(f"hardware_sim.plants.{rig.kind}").build(rig, wall)
+        self.plant.seed = options.seed
         self.sensors = Sensors(rig, self.plant.truth, options.seed, options.noise, options.sensor_errors)
         self.instruments = {name: self.plant.instrument(name, self.sensors) for name in rig.instruments}
         self.instruments[CLOCK] = _Clock(self)
@@ -46,6 +52,7 @@ class Laboratory:
         self._real_time = time.monotonic()
         self._held_at: dict[int, float] = {}
         self._lock = threading.Condition()
+        self.faults = Faults(self, rig)
 
     def handle(self, instrument: str, line: str) -> str | None:
         """An instrument's reply to a line, if it has one."""
@@ -68,6 +75,8 @@ class Laboratory:
             for instrument in self._timed:
                 instrument.elapse(step_s)
             self._plant_time += step_s
+            if self._plant_time >= self.faults.next_change:
+                self.faults.update(self._plant_time)
         self.time = max(self.time, when)
 
     def wait(self, until: float) -> float:
@@ -100,6 +109,7 @@ class Laboratory:
             "times": [self.time, self._plant_time],
             "plant": self.plant.state(),
             "sensors": self.sensors.state(),
+            "faults": self.faults.state(),
             "instruments": {name: each.state() for name, each in self.instruments.items()},
         }
 
@@ -108,6 +118,7 @@ class Laboratory:
         self.time, self._plant_time = state["times"]
         self.plant.restore(state["plant"])
         self.sensors.restore(state["sensors"])
+        self.faults.restore(state["faults"])
         for name, saved in state["instruments"].items():
             self.instruments[name].restore(saved)
 
@@ -121,5 +132,14 @@ class _Clock(Scpi):
             "ADVANCE": lambda text: lab.advance_to(lab.time + within(text, 0)),
             "SPEED": lambda text: lab.set_speed(within(text, 0) or None),
             "SPEED?": lambda _: repr(lab.speed or 0),
+            "FAULT?": lambda text: _schedule(lab, text),
             "STATE?": lambda _: json.dumps(lab.state()),
         }
+
+
+def _schedule(lab: Laboratory, text: str) -> str:
+    try:
+        lab.faults.add([json.loads(text)], from_now=True)
+    except (InputError, ValueError) as error:
+        return str(error)
+    return "OK"

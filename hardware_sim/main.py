@@ -21,9 +21,14 @@ def build(facility: Source, wall: Source, options: dict[str, Any]) -> Laboratory
     """A laboratory from the texts of its files."""
     rig, specimen = parse_rig(facility), tomlfile.parse(wall, Wall)
     try:
-        return Laboratory(rig, specimen, Options(**options))
+        lab = Laboratory(rig, specimen, settings := Options(**options))
     except InputError as error:
         raise InputError(f"{facility.name}: {error}") from None
+    try:
+        lab.faults.add(settings.faults)
+    except InputError as error:
+        raise InputError(f"{settings.faults_file}: {error}") from None
+    return lab
 
 
 def serve(facility: Source, wall: Source, options: dict[str, Any], listening: Callable[[str], None]) -> None:

@@ -33,6 +33,8 @@ class Sensors:
         if unknown:
             raise InputError(f"quantities, {unknown[0]}: the simulator has no such quantity")
         self._truth = truth
+        self.spoil: Callable[[str, str, float], float] | None = None
+        """While a sensor is faulty: from instrument, address and true reading to what is read."""
         self._random = np.random.default_rng([seed, 0])
         fixed = np.random.default_rng([seed, 1])
         self.channels = {
@@ -47,10 +49,13 @@ class Sensors:
         """One reading from each of an instrument's channels."""
         truth, draws = self._truth(), self._random.standard_normal(len(addresses)).tolist()
         channels = [self.channels[instrument, address] for address in addresses]
-        return [
+        readings = [
             truth[channel.quantity] * channel.gain + channel.offset + channel.noise * draw
             for channel, draw in zip(channels, draws, strict=True)
         ]
+        if spoil := self.spoil:
+            return [spoil(instrument, *each) for each in zip(addresses, readings, strict=True)]
+        return readings
 
     def state(self) -> dict[str, Any]:
         """The position in the stream of noise."""

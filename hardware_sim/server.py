@@ -3,11 +3,12 @@
 import socket
 import socketserver
 import threading
-from contextlib import suppress
+from contextlib import closing, suppress
 from typing import Self
 
 import tomlkit
 
+from hardware_sim.connection import Connection
 from hardware_sim.laboratory import CLOCK, Laboratory
 
 _QUICKACK = getattr(socket, "TCP_QUICKACK", None)
@@ -26,16 +27,13 @@ class _Client(socketserver.StreamRequestHandler):
     server: _Port
 
     def handle(self) -> None:
-        lab, name = self.server.lab, self.server.name
-        termination = lab.instruments[name].termination
-        with suppress(ConnectionError):
+        link = Connection(self.server.lab, self.server.name)
+        with closing(link), suppress(ConnectionError):
             for line in self.rfile:
-                reply = lab.handle(name, line.decode("latin-1"))
-                if reply is not None:
-                    self.connection.sendall((reply + termination).encode("latin-1"))
+                if reply := link.exchange(line.decode("latin-1")):
+                    self.connection.sendall(reply.encode("latin-1"))
                 elif _QUICKACK:  # or the client's next line waits 40 ms for a delayed acknowledgement
                     self.connection.setsockopt(socket.IPPROTO_TCP, _QUICKACK, 1)
-        lab.disconnected(name)
 
 
 class Server:

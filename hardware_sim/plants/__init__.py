@@ -10,6 +10,8 @@ class Plant(Protocol):
     """A facility with its specimen and its control loops."""
 
     step_s: float
+    seed: int
+    """Set before the first step, for any randomness of the plant's own."""
 
     def step(self) -> None:
         """Let ``step_s`` seconds pass."""

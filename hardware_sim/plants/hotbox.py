@@ -18,6 +18,8 @@ COLD_RATE_K_PER_H = 40.0
 _AIR_FILM = 6.0  # W/(m²·K), from the calorimeter's air to the baffle's back and to the shell
 _AIR_TO_ENVIRONMENT = 45.0  # W/K
 _CHAMBER_TO_ROOM = 10.0  # W/K
+_OPEN_DOOR = 1000.0  # W/K
+_ROOM_HUMIDITY_PCT = 50.0
 _FINE = 28  # the box takes ten times the heat that a light wall does, so its errors count tenfold
 _CHAMBER_LAG_S = 150.0  # of its coil, which smooths the set point's one-minute stairs
 
@@ -47,6 +49,7 @@ class HotBox:
     """Starts at room temperature, with the heater off."""
 
     step_s = 15.0
+    seed = 0
 
     def __init__(self, facility: Facility, wall: Wall) -> None:
         if not (facility.baffle.layer and facility.shell.layer):
@@ -55,6 +58,8 @@ class HotBox:
         self.calorimeter, self.cold, self.guard = Loop(mode="POW", output=0), Loop(), Loop()
         self.pids = Pids()
         self.power_w = 0.0
+        self.broken: set[str] = set()
+        """The kinds of the faults in force."""
         network = Network()
         self._air, self._cold, self._guard = network.node(), network.node(300e3), network.node(100e3)
         environment = network.node()
@@ -88,8 +93,18 @@ class HotBox:
         read = self._stepper.temperatures.item
         self.power_w = self._heater(read(self._air))
         chiller = self._chiller(read(self._cold))
+        if self.broken:
+            self.power_w, chiller = self._despite_faults(self.power_w, chiller, read(self._cold))
         guard = self._guard_heater(read(self._guard), read(self._inner) - read(self._outer))
         self._stepper.step((self.power_w, chiller + _CHAMBER_TO_ROOM * ROOM, guard))
+
+    def _despite_faults(self, heater: float, chiller: float, chamber_air: float) -> tuple[float, float]:
+        if "heater-welded" in self.broken or ("heater-on" in self.broken and self.calorimeter.output):
+            heater = HEATER_W
+        if "chiller-failure" in self.broken:
+            chiller = max(chiller, 0.0)
+        door = _OPEN_DOOR * (ROOM - chamber_air) * ("door-open" in self.broken)
+        return heater * ("heater-off" not in self.broken), chiller + door
 
     def _heater(self, air: float) -> float:
         loop, pid = self.calorimeter, self.pids.heater
@@ -126,6 +141,9 @@ class HotBox:
             "t_guard": read(self._guard),
             "thermopile_mv": across_shell * self._mv_per_k + self.facility.shell.thermopile_offset_mv,
             "power_w": self.power_w,
+            "humidity_pct": min(_ROOM_HUMIDITY_PCT * 2 ** ((ROOM - read(self._air)) / 11), 100.0),
+            "air_speed": 0.3,
+            "pressure_pa": 0.0,
         }
 
     def instrument(self, name: str, sensors: Sensors) -> Scpi:

@@ -1,7 +1,10 @@
 """Runs a test and analyses it, or carries an interrupted one on."""
 
 import getpass
-from contextlib import ExitStack, closing
+import json
+import logging
+import sqlite3
+from contextlib import ExitStack, closing, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -18,7 +21,7 @@ from hotbox.sequencer import locks, session
 from hotbox.sequencer.sequence import parse_sequence, sequence_source
 from hotbox.sequencer.states import ENDED, State
 from hotbox.sequencer.supervisor import Supervisor
-from hotbox.storage.entries import Header, Level
+from hotbox.storage.entries import Header
 from hotbox.storage.journal import Journal, has_journal, journal_path, remove_journal
 from hotbox.storage.result_file import load_result
 from hotbox.storage.run_file import is_run_file, read_run_info
@@ -26,8 +29,16 @@ from hotbox.storage.run_writer import write_run
 from hotbox.tomlfile import PathLike, Source
 
 
-class NoResult(HotboxError):
+class RunStopped(HotboxError):
     """A run has stopped without a result. Its data are kept."""
+
+
+class NoResult(RunStopped):
+    """A run has ended, and its steps support no result."""
+
+    def __init__(self, path: Path, state: State, why: str) -> None:
+        super().__init__(f"the run is {state} and kept in {path}, but gives no result: {why}")
+        self.why = why
 
 
 def run(
@@ -80,18 +91,29 @@ def describe(
     header = Header(
         name=name,
         sequence=steps,
-        facility=facility_source(facility or sim_facility or _shipped(steps)),
+        facility=facility_source(given) if (given := facility or sim_facility) else shipped_facility(steps),
         specimen=wall,
         operator=user_name(),
     )
     return replace(header, simulated_facility=header.facility, simulation=simulation) if sim else header
 
 
-def _shipped(steps: Source) -> str:
+def shipped_facility(steps: Source) -> Source:
+    """The facility that the simulator stands for, for a sequence's kind."""
     kind = parse_sequence(steps).kind
     if kind not in KINDS:
         raise InputError(f"{steps.name}: kind: should be one of {', '.join(KINDS)}, but is {kind!r}")
-    return KINDS[kind][1]
+    return facility_source(KINDS[kind][1])
+
+
+def read_faults(file: Path | None) -> dict[str, Any]:
+    """The simulator's options for a file of ``[[fault]]`` tables, which the simulator itself checks."""
+    if file is None:
+        return {}
+    found = tomlfile.table(tomlfile.read(file))
+    if set(found) != {"fault"}:
+        raise InputError(f"{file}: should hold [[fault]] tables and nothing else")
+    return {"faults": json.loads(json.dumps(found["fault"], default=str)), "faults_file": str(file)}
 
 
 def user_name() -> str:
@@ -148,21 +170,15 @@ def _to_the_end(path: Path, journal: Journal, bench: session.Bench, supervisor: 
         raise HotboxError(f"{cause}\nNothing is lost. To carry on: hotbox resume {path}") from None
     if state not in ENDED:
         keep(path, journal)
-        alarms = [
-            event.text for event in journal.events() if event.kind == state and event.level == Level.ALARM
-        ]
-        raise HotboxError(
-            f"{alarms[-1] if alarms else state}\nWhen the cause is mended: hotbox resume {path}"
-        )
+        why = next((event.text for event in reversed(journal.events()) if event.kind == state), state)
+        raise RunStopped(f"{why}\nTo carry on: hotbox resume {path}")
     return conclude(path, journal)
 
 
 def keep(path: Path, journal: Journal) -> None:
     """Bring the file of a run that has stopped up to date, if that can be done. The journal stays."""
-    try:
+    with suppress(OSError, sqlite3.Error):
         write_run(path, journal)
-    except OSError:
-        return
 
 
 def conclude(path: Path, journal: Journal) -> Result:
@@ -172,6 +188,9 @@ def conclude(path: Path, journal: Journal) -> Result:
         result = replace(analyze_log(journal.log(), journal.rig), name=journal.header.name or path.stem)
     except HotboxError as error:
         refusal = str(error)
+    except Exception as error:  # the data matter more than their analysis, which can be done again
+        logging.getLogger(__name__).exception("the analysis failed")
+        refusal = f"the analysis failed ({error!r})"
     try:
         write_run(path, journal, result)
     except OSError as error:
@@ -181,7 +200,8 @@ def conclude(path: Path, journal: Journal) -> Result:
         ) from None
     state = State(journal.fact("state"))
     journal.close()
-    remove_journal(path)
+    with suppress(PermissionError):  # on Windows a reader may hold it; it then does no harm
+        remove_journal(path)
     if result is None:
-        raise NoResult(f"the run is {state} and kept in {path}, but gives no result: {refusal}")
+        raise NoResult(path, state, refusal)
     return result

@@ -1,5 +1,7 @@
 """Shows a run in the terminal, on standard error."""
 
+import sys
+from contextlib import suppress
 from typing import Self
 
 from rich.console import Console
@@ -7,6 +9,7 @@ from rich.markup import escape
 from rich.progress import BarColumn, TextColumn
 from rich.progress import Progress as Bar
 
+from hotbox.cli.lab_status import local_time
 from hotbox.sequencer.supervisor import Progress, Supervisor
 from hotbox.storage.entries import Event, Level
 
@@ -51,3 +54,11 @@ class Terminal(Supervisor):
             hours=f"{done_h:.1f} h, about {progress.remaining_h:.0f} h to go",
             refresh=True,
         )
+
+
+class Timestamped(Supervisor):
+    """A line for each event, for a service's log."""
+
+    def event(self, event: Event) -> None:
+        with suppress(OSError):  # a full disk or a closed pipe must not stop the run
+            print(local_time(event.time), event.level, event.text, sep="  ", file=sys.stderr, flush=True)

@@ -1,17 +1,14 @@
 """``hotbox demo``, ``run`` and ``resume``."""
 
-import signal
 import sys
 import tempfile
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from hotbox.cli.options import Force, Json, Step
+from hotbox.cli.signals import interrupt, on_stop_signal
 
 if TYPE_CHECKING:
     from hotbox.analysis.result import Result
@@ -52,6 +49,7 @@ def run(
     specimen: Annotated[str | None, typer.Option(help="A wall file that describes what is mounted.")] = None,
     sim_facility: SimFacility = None,
     seed: Seed = 0,
+    faults: Annotated[Path | None, typer.Option(help="A file of faults for the simulator.")] = None,
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Only check, and estimate the duration.")
     ] = False,
@@ -60,19 +58,21 @@ def run(
     as_json: Json = False,
 ) -> None:
     """Run a sequence, then analyse it."""
-    from hotbox.api.run import describe, start
+    from hotbox.api.run import describe, read_faults, start
     from hotbox.cli.progress import Terminal
     from hotbox.errors import InputError
     from hotbox.physics.timestep import parse_step
 
     parse_step(step)
-    header = describe(sequence, sim, facility, specimen, sim_facility, seed=seed)
+    if faults and not sim:
+        raise InputError("--faults goes with --sim")
+    header = describe(sequence, sim, facility, specimen, sim_facility, seed=seed, **read_faults(faults))
     _preflight(header)
     if dry_run:
         return
     if out is None:
         raise InputError("--out: name the HDF5 file that is to hold the run")
-    with _stopping_safely(), Terminal() as terminal:
+    with on_stop_signal(interrupt), Terminal() as terminal:
         result = start(out, header, terminal, force)
     _show(result, step, as_json)
 
@@ -91,7 +91,7 @@ def resume(
     from hotbox.physics.timestep import parse_step
 
     parse_step(step)
-    with _stopping_safely(), Terminal() as terminal:
+    with on_stop_signal(interrupt), Terminal() as terminal:
         result = take_up(path, facility, terminal)
     _show(result, step, as_json)
 
@@ -112,26 +112,3 @@ def _show(result: "Result", step: str, as_json: bool) -> None:
     from hotbox.cli.show import show_result
 
     show_result(result.at_step(step), as_json)
-
-
-@contextmanager
-def _stopping_safely() -> Iterator[None]:
-    """Treat a shutdown or a closed terminal like Ctrl+C, and ignore a second signal meanwhile."""
-
-    def interrupt(*_: Any) -> None:
-        for number in numbers:
-            signal.signal(number, signal.SIG_IGN)
-        raise KeyboardInterrupt
-
-    named = (getattr(signal, name, None) for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"))
-    in_main = threading.current_thread() is threading.main_thread()
-    # Under nohup, a closed terminal is meant to be ignored.
-    numbers = [
-        n for n in named if n and in_main and (n.name != "SIGHUP" or signal.getsignal(n) != signal.SIG_IGN)
-    ]
-    before = {number: signal.signal(number, interrupt) for number in numbers}
-    try:
-        yield
-    finally:
-        for number, handler in before.items():
-            signal.signal(number, handler)

@@ -33,9 +33,11 @@ def serve(
     sensor_errors: Annotated[
         bool, typer.Option("--sensor-errors", help="Give each sensor a fixed error within its accuracy.")
     ] = False,
+    faults: Annotated[Path | None, typer.Option(help="A file of faults to schedule.")] = None,
     force: Force = False,
 ) -> None:
     """Serve simulated instruments on loopback sockets, until stopped."""
+    from hotbox.api.run import read_faults
     from hotbox.facility.files import facility_source, wall_source
     from hotbox.outputs import check_output, replacing
 
@@ -47,5 +49,5 @@ def serve(
     if speed is not None and not 0 < speed < 1e9:
         raise InputError(f"--speed: should be greater than 0, but is {speed:g}")
     check_output(write_facility, force)
-    options = {"seed": seed, "speed": speed, "sensor_errors": sensor_errors}
+    options = {"seed": seed, "speed": speed, "sensor_errors": sensor_errors, **read_faults(faults)}
     program("simulator")(facility_source(facility), wall_source(wall), options, listening)

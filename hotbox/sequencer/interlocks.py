@@ -11,6 +11,7 @@ from hotbox.storage.scans import SCAN_S
 
 _CONFIRMING_SCANS = 2  # one wild reading must not cost a month
 _CLOSING = 0.1  # a controller that gains this much of its allowed error is only catching up
+_RESETS_PER_HOUR = 3
 _DISK_WARNING = 10  # times the limit
 
 
@@ -31,6 +32,7 @@ class Interlocks:
         self._before: tuple[float, Mapping[str, float]] = (-math.inf, {})
         self._straying: dict[str, tuple[float, float]] = {}
         self._warned: set[str] = set()
+        self._resets: list[float] = []
 
     def check(
         self, now: float, values: Mapping[str, float], setpoints: Mapping[str, float], lost: Mapping[str, str]
@@ -47,6 +49,19 @@ class Interlocks:
         if self._has_dew_point:
             self._check_dew_point(values)
 
+    @property
+    def straying(self) -> bool:
+        """Whether a controller was far from its set point at the last scan."""
+        return bool(self._straying)
+
+    def settings_changed(self, now: float, roles: list[str]) -> None:
+        """Once is a reset. Again and again is a fault, or a person at the front panel."""
+        self._resets = [*(then for then in self._resets if now - then < 3600), now]
+        text = f"the settings of '{', '.join(roles)}'"
+        if len(self._resets) >= _RESETS_PER_HOUR:
+            raise Danger(f"{text} keep changing. Check that controller, and that nobody is using it.")
+        self._warn("reset", f"{text} had changed, and were restored")
+
     def check_disk(self, folder: Path) -> None:
         """Stop while there is still room to stop cleanly."""
         free_mb, limit = shutil.disk_usage(folder).free / 1e6, self._limits.min_free_mb
@@ -60,28 +75,19 @@ class Interlocks:
     ) -> Iterator[tuple[str, str]]:
         then, before = self._before
         for name, quantity in self._watched.items():
-            value = values[name]
+            value, trip, fastest = values[name], quantity.trip, quantity.trip_rate_per_h
             if math.isnan(value):
                 if quantity.instrument not in lost:
-                    yield (
-                        name,
-                        f"{name} has no sound sensor left. Check its wiring and the scanner.",
-                    )
+                    yield name, f"{name} has no sound sensor left. Check its wiring and the scanner."
                 continue
-            if quantity.trip and not quantity.trip[0] <= value <= quantity.trip[1]:
-                limits = f"its limits of {quantity.trip[0]:g} to {quantity.trip[1]:g}"
-                yield (
-                    name,
-                    f"{name} is {value:.1f} {quantity.units}, outside {limits}. Check the heater and the chiller.",
-                )
-            if quantity.trip_rate_per_h and now - then < 2 * SCAN_S:
+            if trip and not trip[0] <= value <= trip[1]:
+                text = f"{name} is {value:.1f} {quantity.units}, outside {trip[0]:g} to {trip[1]:g}"
+                yield name, f"{text}. Check the heater and the chiller."
+            if fastest and now - then < 2 * SCAN_S:
                 rate = abs(value - before[name]) * 3600 / SCAN_S
-                if rate > quantity.trip_rate_per_h:
-                    limit = f"the limit is {quantity.trip_rate_per_h:g}"
-                    yield (
-                        f"{name} rate",
-                        f"{name} changes by {rate:.0f} {quantity.units} an hour; {limit}. Is a door open?",
-                    )
+                if rate > fastest:
+                    text = f"{name} changes by {rate:.0f} {quantity.units} an hour, and may by {fastest:g}"
+                    yield f"{name} rate", f"{text}. Check that the doors are shut."
 
     def _check_following(
         self, now: float, values: Mapping[str, float], setpoints: Mapping[str, float], lost: Mapping[str, str]
@@ -90,7 +96,9 @@ class Interlocks:
         for control, setpoint in setpoints.items():
             mode = self._controls[control]
             value = values[mode.quantity]
-            if mode.follow and abs(setpoint - value) > mode.follow and not lost:
+            if mode.follow and abs(setpoint - value) > mode.follow:
+                if self._rig.roles[control.split(".")[0]].instrument in lost:
+                    continue
                 since, then = self._straying.get(control, (now, value))
                 closer = (value - then) * math.copysign(1, setpoint - value) > _CLOSING * mode.follow
                 straying[control] = (now, value) if closer else (since, then)
@@ -118,13 +126,3 @@ def dew_point(temperature: float, humidity_pct: float) -> float:
     """In °C, by the Magnus formula over water."""
     term = math.log(max(humidity_pct, 0.01) / 100) + 17.62 * temperature / (243.12 + temperature)
     return 243.12 * term / (17.62 - term)
-
-
-def still_unsafe(rig: Rig, values: Mapping[str, float]) -> list[str]:
-    """What is measured after the safe state, and should not be."""
-    return [
-        f"power still flows after the safe state: {name} is {values[name]:.0f} {each.units}. "
-        "Switch it off by hand, now."
-        for name, each in rig.quantities.items()
-        if each.safe_max is not None and values[name] > each.safe_max
-    ]

@@ -24,7 +24,7 @@ class Recorder:
         self._path, self._journal, self._supervisor, self.now = path, journal, supervisor, now
         self.started: float = journal.fact("started", now)
         self.last_scan: float | None = journal.fact("last_scan")
-        self.count = self.count_at_start = journal.count()
+        self.count = journal.count()
         self.latest: dict[str, float] = {}
         self.readings: list[float] = []
         self._screen = Screen(journal.rig, self._sensor_changed)
@@ -42,10 +42,6 @@ class Recorder:
         """Scans keep to whole minutes from the run's start, and none is taken twice."""
         after = self.now if self.last_scan is None else max(self.now, self.last_scan + SCAN_S / 2)
         return self.started + SCAN_S * math.ceil((after - self.started) / SCAN_S)
-
-    def quantities(self, readings: list[float]) -> dict[str, float]:
-        """What readings mean, without storing them."""
-        return self._screen(readings)[0]
 
     def scan(self, readings: list[float], setpoints: Mapping[str, float]) -> dict[str, float]:
         """Store a scan that was taken under ``setpoints``, and return its quantities."""

@@ -6,15 +6,15 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-from hotbox.errors import HotboxError
 from hotbox.instruments.clock import Clock
 from hotbox.instruments.station import Station
-from hotbox.sequencer.interlocks import Danger, Interlocks, still_unsafe
+from hotbox.sequencer.interlocks import Danger, Interlocks
 from hotbox.sequencer.preflight import Forecast
 from hotbox.sequencer.programme import Programme
 from hotbox.sequencer.recorder import Recorder
+from hotbox.sequencer.safety import SENT, send_safe_state, still_unsafe
 from hotbox.sequencer.sequence import Sequence
-from hotbox.sequencer.states import ACTIVE, State, moved
+from hotbox.sequencer.states import ACTIVE, MOVES, State, moved
 from hotbox.sequencer.supervisor import Action, Order, Progress, Supervisor
 from hotbox.storage.entries import Level
 from hotbox.storage.journal import Journal
@@ -23,7 +23,6 @@ from hotbox.storage.scans import SCAN_S
 _VERIFY_EVERY = 5  # scans
 _SIMULATED_COMMIT_S = 0.25  # of real time
 _GAP_S = 2.5 * SCAN_S
-_SAFE_SETTLING_S = 15.0
 
 
 class Runner:
@@ -49,28 +48,24 @@ class Runner:
         self._lost_at: float | None = None
         self._setpoints: dict[str, float] = dict(self._programme.place.setpoints)
         self._made_safe = self.state not in ACTIVE and self.state != State.STARTING
-        self._committed_at = -math.inf
+        self._committed_at, self._just_resumed = -math.inf, self.state != State.STARTING
 
     def run(self, user: str = "") -> State:
         """Go on until the run stops. However that happens, the safe state is sent."""
         try:
-            self._start(user)
-            while self.state in ACTIVE:
-                if self._wait():
-                    self._scan()
-        except Danger as danger:
-            self._stop(State.TRIPPED, str(danger))
+            try:
+                self._start(user)
+                while self.state in ACTIVE:
+                    if self._wait():
+                        self._scan()
+            except Danger as danger:
+                self._stop(State.TRIPPED, f"tripped: {danger}")
         except sqlite3.OperationalError as error:
-            self._stop(
-                State.TRIPPED,
-                f"the journal cannot be written ({error}). Make room on its disk, then resume.",
-                rollback=True,
-            )
+            why = f"the journal cannot be written ({error}). Make room on its disk, then resume."
+            self._break_off(State.TRIPPED, f"tripped: {why}")
         except BaseException as error:
-            cause = (
-                "stopped by the user" if isinstance(error, KeyboardInterrupt) else str(error) or repr(error)
-            )
-            self._stop(State.INTERRUPTED, cause, rollback=True)
+            cause = "by the user" if isinstance(error, KeyboardInterrupt) else str(error) or repr(error)
+            self._break_off(State.INTERRUPTED, f"interrupted: {cause}")
             raise
         return self.state
 
@@ -100,11 +95,10 @@ class Runner:
         now, gap_s = record.now, record.now - (record.last_scan or record.now)
         latest = record.scan(station.scan(), {} if self._made_safe else self._setpoints)
         self._due = record.next_scan_time()
-        if gap_s > _GAP_S or record.count % _VERIFY_EVERY == 0 or self._lost_at is not None:
-            self._notice_upsets(now, gap_s)
-        self._interlocks.check(
-            now, latest, {} if self._made_safe or gap_s > _GAP_S else self._setpoints, station.lost
-        )
+        in_doubt = self._just_resumed or self._lost_at is not None or self._interlocks.straying
+        due = in_doubt or gap_s > _GAP_S or record.count % _VERIFY_EVERY == 0
+        upset, self._just_resumed = due and self._notice_upsets(now, gap_s), False
+        self._interlocks.check(now, latest, {} if upset or self._made_safe else self._setpoints, station.lost)
         if station.lost or self._lost_at is not None:
             self._mind_links(now)
         elif self._made_safe:
@@ -125,26 +119,17 @@ class Runner:
         if changed or record.file_is_behind():
             record.write_file()
 
-    def _notice_upsets(self, now: float, gap_s: float) -> None:
-        if gap_s > _GAP_S:
-            self._say(
-                Level.WARNING, "gap", f"step {self._programme.step.name}: no scans for {gap_s / 3600:.3g} h"
-            )
-        forgotten = self._station.verify()
-        if forgotten and gap_s <= _GAP_S and self._lost_at is None and self._scans_here > 1:
-            self._say(
-                Level.WARNING,
-                "reset",
-                f"the settings of '{', '.join(forgotten)}' had changed, and were restored",
-            )
-        if self._made_safe:
-            return
-        if forgotten or gap_s > _GAP_S:
+    def _notice_upsets(self, now: float, gap_s: float) -> bool:
+        """Whether there was a gap, or a controller has lost its settings."""
+        gap, forgotten = gap_s > _GAP_S, self._station.verify()
+        if gap:
+            text = f"step {self._programme.step.name}: no scans for {gap_s / 3600:.3g} h"
+            self._say(Level.WARNING, "gap", text)
+        elif forgotten and self._lost_at is None and not self._just_resumed:
+            self._interlocks.settings_changed(now, forgotten)
+        if (gap or forgotten) and not self._made_safe:
             self._programme.disturbed(now, gap_s, settings_lost=bool(forgotten))
-
-    @property
-    def _scans_here(self) -> int:
-        return self._recorder.count - self._recorder.count_at_start
+        return gap or bool(forgotten)
 
     def _disturbed(self, now: float, lost_s: float) -> None:
         self._programme.disturbed(now, lost_s, settings_lost=self._made_safe)
@@ -171,13 +156,15 @@ class Runner:
                 "Check its cable and power."
             )
         elif now - self._lost_at >= 60 * self._limits.blind_minutes - SCAN_S / 2 and not self._made_safe:
-            self._make_safe()
+            self._say_safe(self._make_safe())
 
     def _obey(self, order: Order) -> None:
         programme, now = self._programme, self._recorder.last_scan or self._recorder.now
-        text = {Action.NOTE: order.text, Action.EXTEND: f"extend by {order.hours:g} h"}.get(
-            order.action, order.action
-        )
+        text = {
+            Action.NOTE: order.text,
+            Action.EXTEND: f"extend by {order.hours:g} h",
+            Action.MAKE_SAFE: "make the box safe",
+        }.get(order.action, order.action)
         self._say(Level.INFO, "note" if order.action == Action.NOTE else "order", str(text), order.user)
         in_step = programme.place.index >= 0
         match order.action:
@@ -195,68 +182,51 @@ class Runner:
             case Action.ABORT:
                 return self._stop(State.ABORTED, "the run was aborted")
             case Action.MAKE_SAFE:
-                return self._stop(State.TRIPPED, "an operator made the box safe. Resume or abort the run.")
+                return self._stop(State.TRIPPED, "an operator made the box safe. Resume or abort.")
             case Action.INTERRUPT:
                 return self._stop(State.INTERRUPTED, order.text)
         self._commit()
 
     def _finish(self) -> None:
-        warmed = self._programme.place.warmed
-        self._stop(
-            State.FINISHED,
-            "the test has finished, and the box may be opened" if warmed else "the test has finished",
-        )
+        may_open = ", and the box may be opened" * self._programme.place.warmed
+        self._stop(State.FINISHED, f"the test has finished{may_open}")
 
-    def _stop(self, state: State, why: str, rollback: bool = False) -> None:
+    def _stop(self, state: State, why: str) -> None:
         """Make the box safe first: nothing that can fail may come before that."""
-        problems = self._make_safe(say=False)
-        self.state = state
-        with suppress(sqlite3.Error, HotboxError):
-            if rollback:
-                self._journal.rollback()
-        level = Level.ALARM if state == State.TRIPPED else Level.INFO
-        self._say(
-            level, state.value, f"{state}: {why}" if state in (State.TRIPPED, State.INTERRUPTED) else why
-        )
-        with suppress(HotboxError):
-            problems += self._look_again() if not rollback else []
-        self._report_safe(problems)
-        if state != State.INTERRUPTED and not self._programme.place.warmed:
-            self._say(
-                Level.INFO,
-                "cold",
-                "the box has not been warmed: wait until it is at room temperature before you open it",
-            )
-        with suppress(sqlite3.Error, HotboxError):
-            if rollback:  # the checkpoint must stay that of the last scan that was stored
-                self._journal.set_fact("state", state)
-                self._journal.commit()
-            else:
-                self._commit()
+        problems = self._make_safe()
+        self._move(state)
+        self._say_stopped(why, problems)
+        self._commit()
+        for problem in still_unsafe(self._station, self._clock):
+            self._say(Level.ALARM, "unsafe", problem)
+        self._commit()
 
-    def _make_safe(self, say: bool = True) -> list[str]:
+    def _break_off(self, state: State, why: str) -> None:
+        """Stop from the middle of anything. The checkpoint stays that of the last scan that was stored."""
+        problems = self._make_safe()
+        self.state = state if state in MOVES[self.state] else self.state
+        with suppress(sqlite3.Error):
+            self._journal.rollback()
+        self._say_stopped(why, problems)
+        with suppress(sqlite3.Error):
+            self._journal.set_fact("state", self.state)
+            self._journal.commit()
+
+    def _make_safe(self) -> list[str]:
         self._made_safe = True
-        failed = [each for each in self._station.make_safe() if each.error]
-        problems = [
-            f"NOT SAFE: {each.command.setting} could not be set on {each.error}. Do it by hand."
-            for each in failed
-        ]
-        if say:
-            self._report_safe(problems)
-        return problems
+        return send_safe_state(self._station)
 
-    def _report_safe(self, problems: list[str]) -> None:
+    def _say_stopped(self, why: str, problems: list[str]) -> None:
+        self._say(Level.ALARM if self.state == State.TRIPPED else Level.INFO, self.state.value, why)
+        self._say_safe(problems)
+        if not self._programme.place.warmed:
+            self._say(Level.INFO, "cold", "the box has not been warmed: do not open it until it is")
+
+    def _say_safe(self, problems: list[str]) -> None:
         for problem in problems:
             self._say(Level.ALARM, "unsafe", problem)
         if not problems:
-            self._say(Level.INFO, "safe", "the safe state was sent and read back")
-
-    def _look_again(self) -> list[str]:
-        """Measure whether the heat is really off."""
-        until = self._clock.now() + _SAFE_SETTLING_S
-        while self._clock.wait(until) < until:
-            pass
-        return still_unsafe(self._journal.rig, self._recorder.quantities(self._station.scan()))
+            self._say(Level.INFO, "safe", SENT)
 
     def _move(self, state: State) -> None:
         self.state = moved(self.state, state)

@@ -15,22 +15,26 @@ from hotbox.tomlfile import Source
 _ENVIRONMENT = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "PYTHONUTF8": "1"}
 
 
+def detached() -> dict[str, Any]:
+    """The options of a child process that its parent's terminal does not reach."""
+    if sys.platform == "win32":
+        return {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.CREATE_NO_WINDOW}
+    return {"start_new_session": True}
+
+
 class Simulator:
     """A running simulator. ``facility`` is the file that reaches it."""
 
     def __init__(
         self, facility: Source, wall: Source, options: Mapping[str, Any], state: dict[str, Any] | None = None
     ) -> None:
-        # In a group of its own it survives Ctrl+C, and so can still be sent the safe state.
-        group: dict[str, Any] = {"start_new_session": True}
-        if sys.platform == "win32":
-            group = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.CREATE_NO_WINDOW}
+        # Detached, it survives Ctrl+C, and so can still be sent the safe state.
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-m", "hardware_sim"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=os.environ | _ENVIRONMENT,
-            **group,
+            **detached(),
         )
         request = {"facility": [facility.name, facility.text], "wall": [wall.name, wall.text]}
         try:

@@ -5,6 +5,7 @@ import math
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, suppress
+from itertools import chain
 from pathlib import Path
 from typing import Any, Self
 
@@ -39,10 +40,10 @@ def has_journal(run: Path) -> bool:
     if not journal_path(run).is_file():
         return False
     try:
-        with closing(sqlite3.connect(journal_path(run))) as db:
+        with closing(_connect(journal_path(run))) as db:
             return bool(db.execute("PRAGMA user_version").fetchone()[0])
     except sqlite3.DatabaseError:
-        return True  # opening it will say what is wrong
+        return journal_path(run).is_file()  # opening it will say what is wrong
 
 
 def remove_journal(run: Path) -> None:
@@ -65,7 +66,7 @@ class Journal:
     def create(cls, run: Path, header: Header) -> Self:
         """Start a journal, in place of any that is there."""
         remove_journal(run)
-        db = _connect(journal_path(run))
+        db = _connect(journal_path(run), "rwc")
         db.execute("PRAGMA journal_mode = WAL")
         db.executescript(_SCHEMA)
         db.execute("INSERT INTO facts VALUES ('header', ?)", [json.dumps(header.to_json())])
@@ -164,20 +165,24 @@ class Journal:
             StepEntry(row[0], row[1], row[2], row[3], Outcome(row[4]), json.loads(row[5])) for row in rows
         ]
 
+    def columns(self, after: float = -math.inf) -> tuple[Floats, Floats, Floats]:
+        """The times, quantities and set points of the scans later than ``after``."""
+        keys = ("time", "quantities", "setpoints")
+        chunks = chain([self.layout.unpack([])], self.chunks(after))
+        pieces = [[chunk[key].copy() for key in keys] for chunk in chunks]
+        time, quantities, setpoints = map(np.concatenate, zip(*pieces, strict=True))
+        return time, quantities, setpoints
+
     def log(self) -> Log:
         """The run so far, as the analysis sees it."""
-        keys = ("time", "quantities", "setpoints")
-        pieces = [[chunk[key].copy() for key in keys] for chunk in self.chunks()]
-        time, quantities, setpoints = (
-            map(np.concatenate, zip(*pieces, strict=True)) if pieces else (self.scans()[key] for key in keys)
-        )
+        time, quantities, setpoints = self.columns()
         means = self.layout.interval_means(time, quantities, setpoints)
-        return as_log(
-            time, dict(zip(self.layout.quantities, means.T, strict=True)), self.steps(), self.events()
-        )
+        columns = dict(zip(self.layout.quantities, means.T, strict=True))
+        return as_log(time, columns, self.steps(), self.events())
 
 
-def _connect(path: Path) -> sqlite3.Connection:
-    db = sqlite3.connect(path, timeout=30)
+def _connect(path: Path, mode: str = "rw") -> sqlite3.Connection:
+    """Only ``rwc`` makes a file: a reader must not leave an empty one behind a run that has just ended."""
+    db = sqlite3.connect(f"{path.resolve().as_uri()}?mode={mode}", uri=True, timeout=30)
     db.execute("PRAGMA synchronous = FULL")
     return db

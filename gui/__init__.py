@@ -1,0 +1,1 @@
+"""The desktop app: views over `hotbox`, with no physics and no VISA."""

@@ -1,0 +1,249 @@
+"""``hotbox lab``: the folder, its service, its queue and its run."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from datetime import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from hotbox.cli.options import Json
+from hotbox.cli.signals import on_stop_signal
+from hotbox.errors import HotboxError, InputError
+
+if TYPE_CHECKING:
+    from hotbox.lab.client import Lab
+
+Folder = Annotated[
+    Path | None,
+    typer.Option(
+        "--lab", help="The lab folder. By default HOTBOX_LAB, this folder if it is one, or your own."
+    ),
+]
+Number = Annotated[int, typer.Argument(help="The test's number, as `hotbox lab status` shows it.")]
+
+
+def register(app: typer.Typer) -> None:
+    """Add the commands."""
+    group = typer.Typer(help="The lab service: queue tests and leave them to run.", no_args_is_help=True)
+    panels = {
+        "The service": (init, serve, status, stop, log, speed, test_alerts),
+        "The queue": (add, move, cancel, confirm),
+        "The run": (pause, resume, skip, extend, note, abort, safe, acknowledge),
+    }
+    for panel, commands in panels.items():
+        for command in commands:
+            group.command(rich_help_panel=panel)(command)
+    app.add_typer(group, name="lab")
+
+
+@contextmanager
+def _opened(folder: Path | None) -> Iterator["Lab"]:
+    from hotbox.lab.client import Lab
+
+    with closing(Lab(folder)) as lab:
+        yield lab
+
+
+def init(
+    folder: Folder = None,
+    facility: Annotated[str | None, typer.Option(help="Drive this facility, and not the simulator.")] = None,
+    speed: Annotated[float, typer.Option(help="Of the simulator, in times real time; 0 is flat out.")] = 3600,
+) -> None:
+    """Make a lab folder."""
+    from hotbox.lab.client import Lab
+
+    with closing(Lab.create(folder, facility, speed)) as lab:
+        print(f"Made {'a lab' if facility else 'a simulated lab'} in {lab.folder.path}")
+        print(f'Next: hotbox lab serve --lab "{lab.folder.path}"')
+
+
+def serve(folder: Folder = None) -> None:
+    """Run the service until it is stopped. It carries on with an interrupted run by itself."""
+    from hotbox.cli.progress import Timestamped
+    from hotbox.lab import service
+
+    stopping = threading.Event()
+    with _opened(folder) as lab, on_stop_signal(stopping.set):
+        service.serve(lab.folder, stopping, Timestamped())
+
+
+def status(folder: Folder = None, as_json: Json = False) -> None:
+    """Show the run, the queue and any alarms."""
+    from hotbox.cli.lab_status import show_status
+
+    with _opened(folder) as lab:
+        show_status(lab.status(), lab.history(), as_json)
+
+
+def stop(folder: Folder = None) -> None:
+    """Make the box safe and end the service. A run goes on when the service starts again."""
+    with _opened(folder) as lab:
+        lab.stop_service()
+    print("The service is stopped.")
+
+
+def log(
+    folder: Folder = None, count: Annotated[int, typer.Option(min=1, help="Lines to show.")] = 50
+) -> None:
+    """Show who did what, and what happened."""
+    from hotbox.cli.lab_status import local_time
+
+    with _opened(folder) as lab:
+        for entry in lab.log(count):
+            about = [
+                f"test {entry.test}" if entry.test else "",
+                entry.user,
+                entry.level.upper() * (entry.level != "info"),
+            ]
+            print(local_time(entry.time), *filter(None, about), entry.text, sep="  ")
+
+
+def speed(
+    times: Annotated[float, typer.Argument(help="Times real time; 0 is as fast as possible.")],
+    folder: Folder = None,
+) -> None:
+    """Set the speed of a simulated lab."""
+    with _opened(folder) as lab:
+        lab.wait_for(lab.set_speed(times))
+
+
+def test_alerts(folder: Folder = None) -> None:
+    """Send one alert through each channel of lab.toml."""
+    from hotbox.lab.alerts import Alert, channels
+
+    with _opened(folder) as lab:
+        name, senders = lab.folder.settings().name, channels(lab.folder)
+    if not senders:
+        raise InputError(f"{lab.folder.path / 'lab.toml'}: has no [alerts.email] and no [alerts.webhook]")
+    failures = []
+    for channel, send in senders.items():
+        try:
+            send(Alert("test", name, None, f"{name}: this is a test of the alerts"))
+            print(f"Sent by {channel}.")
+        except HotboxError as error:
+            failures.append(f"{channel}: {error}")
+    if failures:
+        raise HotboxError("\n".join(failures))
+
+
+def add(
+    sequence: Annotated[str, typer.Argument(help="A sequence file, or a name such as rp515.")],
+    specimen: Annotated[str, typer.Option(help="A wall file or a shipped wall; in a real lab, any name.")],
+    start: Annotated[
+        str,
+        typer.Option(
+            help="now, previous, confirm (once it is mounted), or a local time: '2027-01-08 06:00'."
+        ),
+    ] = "previous",
+    operator: Annotated[str, typer.Option(help="By default, your account.")] = "",
+    notes: str = "",
+    folder: Folder = None,
+) -> None:
+    """Check a test, and put it in the queue."""
+    from hotbox.cli.lab_status import local_time
+    from hotbox.lab.model import Start
+
+    at_time = start not in (Start.NOW, Start.AFTER_PREVIOUS, Start.ON_CONFIRMATION)
+    how, when = (Start.AT_TIME, _start_time(start)) if at_time else (Start(start), None)
+    with _opened(folder) as lab:
+        number = lab.add(sequence, specimen, how, when, operator, notes)
+        now = lab.status()
+    for slot in now.schedule:
+        if slot.test.id == number:
+            print(
+                f"Test {number} should run from {local_time(slot.start)} to about {local_time(slot.finish)}."
+            )
+    if now.state == "stopped":
+        print("The service is not running: start it with `hotbox lab serve`.")
+
+
+def _start_time(text: str) -> float:
+    try:
+        return datetime.fromisoformat(text).timestamp()
+    except (ValueError, OverflowError, OSError):
+        raise InputError(
+            f"--start: should be now, previous, confirm or a time such as '2027-01-08 06:00', but is {text!r}"
+        ) from None
+
+
+def move(
+    number: Number, place: Annotated[int, typer.Argument(min=1, help="1 is next.")], folder: Folder = None
+) -> None:
+    """Move a test within the queue."""
+    with _opened(folder) as lab:
+        lab.move(number, place)
+
+
+def cancel(number: Number, folder: Folder = None) -> None:
+    """Take a test out of the queue."""
+    with _opened(folder) as lab:
+        lab.cancel(number)
+
+
+def confirm(
+    number: Annotated[int | None, typer.Argument(help="By default, the next test.")] = None,
+    folder: Folder = None,
+) -> None:
+    """Say that a test's wall is mounted, so that it may start."""
+    with _opened(folder) as lab:
+        lab.confirm(number)
+
+
+def _order(folder: Path | None, action: str, text: str = "", hours: float = 0.0) -> None:
+    from hotbox.sequencer.supervisor import Action
+
+    with _opened(folder) as lab:
+        lab.wait_for(lab.order(Action(action), text, hours))
+        print(f"The lab is {lab.status().state}.")
+
+
+def pause(folder: Folder = None) -> None:
+    """Hold the set points at their means. Scans and interlocks go on."""
+    _order(folder, "pause")
+
+
+def resume(folder: Folder = None) -> None:
+    """Go on with a paused or tripped run."""
+    _order(folder, "resume")
+
+
+def skip(folder: Folder = None) -> None:
+    """End the present step."""
+    _order(folder, "skip")
+
+
+def extend(hours: float, folder: Folder = None) -> None:
+    """Make the present step longer."""
+    _order(folder, "extend", hours=hours)
+
+
+def note(text: str, folder: Folder = None) -> None:
+    """Add a note to the run's record."""
+    _order(folder, "note", text)
+
+
+def abort(folder: Folder = None) -> None:
+    """End the run for good. Its finished steps are analysed."""
+    _order(folder, "abort")
+
+
+def safe(folder: Folder = None) -> None:
+    """Send the safe state now, with or without the service. A run can be resumed afterwards."""
+    with _opened(folder) as lab:
+        known = lab.status().alarms
+        lab.wait_for(lab.make_safe())
+        unsafe = [
+            alarm.text for alarm in lab.status().alarms if alarm.kind == "unsafe" and alarm not in known
+        ]
+    if unsafe:
+        raise HotboxError("\n".join(unsafe))
+    print("The safe state was sent.")
+
+
+def acknowledge(folder: Folder = None) -> None:
+    """Clear the alarms. This does not resume a run."""
+    with _opened(folder) as lab:
+        lab.acknowledge()
