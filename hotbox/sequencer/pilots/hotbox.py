@@ -11,10 +11,11 @@ from hotbox.facility.corrections import flux_weights, required_columns
 from hotbox.facility.model import Facility
 from hotbox.sequencer.evidence import Evidence
 from hotbox.sequencer.pilots import Finding, Pilot, Plan
+from hotbox.sequencer.pilots._steering import COLD, POWER, steered
 from hotbox.sequencer.sequence import WARM_UP, Step
 from hotbox.sequencer.shapes import Carried, Shape
 
-WARM, POWER, COLD = "calorimeter.temperature", "calorimeter.power", "cold.temperature"
+WARM = "calorimeter.temperature"
 HEAVY_LAG_H = 3.0
 _COLD_GRID_K = 5.0
 _SMALLEST_DIFFERENCE_K = 5.0
@@ -61,7 +62,7 @@ class Hotbox(Pilot):
         return self._within_ranges(step)
 
     def review(self, evidence: Evidence) -> Plan | None:
-        return self._if_saturated(evidence) or self._if_near_trip(evidence)
+        return self._if_saturated(evidence) or self._if_near_trip(evidence) or steered(evidence)
 
     def facts(self, evidence: Evidence) -> dict[str, Any]:
         records = evidence.complete("power_w", "t_air", "t_cold")

@@ -1,0 +1,1 @@
+"""The wall from any record that excites it, settled or not."""

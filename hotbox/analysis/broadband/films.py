@@ -1,0 +1,37 @@
+"""The two films, from the surface temperatures."""
+
+import numpy as np
+
+from hotbox.analysis.broadband import modes
+from hotbox.analysis.broadband.estimate import Estimate
+from hotbox.analysis.broadband.spectra import Spectrum
+from hotbox.arrays import Complexes
+from hotbox.facility.model import Facility
+
+SURFACES = {"inside_film": "t_surface_warm", "outside_film": "t_surface_cold"}
+_NOISE_K = 0.02
+_FACE_ADMITTANCE = 10.0  # W/(m²·K)
+_WORST_SIGMA = 0.1
+
+
+def film(found: Estimate, facility: Facility, key: str) -> float | None:
+    """``inside_film`` or ``outside_film``, m²·K/W; None if the record does not give it.
+
+    The drop across a film is its resistance times a flux that has the wall's modes and the steady gain U.
+    """
+    spectra, nominal = found.target.spectra, float(getattr(facility, key))
+    if SURFACES[key] not in spectra.stretches[0].columns:
+        return None
+    drops = [_drop(each, key) / nominal for each in spectra.stretches]
+    noise = [np.full(len(each), _NOISE_K / nominal) for each in drops]
+    target = modes.Target(spectra, drops, noise, found.target.u, _FACE_ADMITTANCE)
+    fit = modes.refined(target, modes.fit(target, found.best.free_h, found.best.depth))
+    chi_square, freedom = modes.misfit(target, fit)
+    sigma = np.linalg.norm(fit.deviations[:, 0]) * np.sqrt(max(1.0, chi_square / max(freedom, 1)))
+    measured = float(nominal * fit.weights[0] / found.u)
+    return measured if sigma < _WORST_SIGMA * found.u and 0 < measured < 1 / found.u else None
+
+
+def _drop(stretch: Spectrum, key: str) -> Complexes:
+    surface = stretch.columns[SURFACES[key]]
+    return stretch.warm - surface if key == "inside_film" else surface - stretch.cold

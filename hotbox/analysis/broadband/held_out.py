@@ -1,0 +1,44 @@
+"""Checks a fit on data that it has not seen."""
+
+from scipy.special import fdtri
+
+from hotbox.analysis.broadband import modes
+from hotbox.analysis.broadband.estimate import estimate, noise_shapes
+from hotbox.analysis.broadband.record import Record
+from hotbox.analysis.broadband.spectra import Spectra, spectra_of
+from hotbox.errors import InputError
+from hotbox.facility.model import Facility
+
+SHARE = 0.2
+_CONFIDENCE = 0.995
+_LEAST_LIMIT = 4.0  # of the variance: a long record would otherwise fail for a misfit that harms nothing
+
+
+def surprise(record: Record, whole: Spectra, facility: Facility) -> float | None:
+    """How badly the model of the earlier data predicts the last fifth: 1 is the most that chance explains.
+
+    The rise of χ² when the held-out data are added is their squared error of prediction, in units of the
+    noise and of the earlier model's own uncertainty. None if the earlier data support no model.
+    """
+    start = record.without_last(SHARE * record.hours)
+    if not start.stretches:
+        return None
+    try:
+        earlier = estimate(spectra := spectra_of(start, facility))
+    except InputError:
+        return None
+    best, shapes = earlier.best, noise_shapes(whole, earlier.best)
+    scale = earlier.target.noise[0][0] / shapes[0][0]
+    fluxes = [each.flux for each in whole.stretches]
+    target = modes.Target(whole, fluxes, [scale * each for each in shapes], earlier.target.u)
+    before = target._replace(
+        spectra=spectra, values=earlier.target.values, noise=[scale * n for n in noise_shapes(spectra, best)]
+    )
+    costs = [modes.refined(each, modes.fit(each, best.free_h, best.depth)).cost for each in (before, target)]
+    added = max(_equations(whole) - _equations(spectra), 1)
+    limit = max(float(fdtri(added, earlier.freedom, _CONFIDENCE)), _LEAST_LIMIT)
+    return max(costs[1] - costs[0], 0.0) / added / limit
+
+
+def _equations(spectra: Spectra) -> int:
+    return sum(2 * len(each.s) - 1 for each in spectra.stretches)

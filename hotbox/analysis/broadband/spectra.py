@@ -1,0 +1,156 @@
+"""The heat flux and the two environments at each frequency of a record, corrected for the box."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+
+from hotbox.analysis.broadband.record import Record
+from hotbox.arrays import Complexes, Floats
+from hotbox.facility import corrections
+from hotbox.facility.corrections import Weights
+from hotbox.facility.model import Facility
+
+#: The lags through which a layer whose conductivity varies may feel the cold side, hours.
+DEPTHS_H = (0.0, 1.5, 5.0)
+_SHORTEST_PERIOD_H = 1.25
+_ROWS_PER_CYCLE = 4
+_NODES = 10
+_STILL_GUARD_K = 0.05
+# Of one reading. Only their ratios matter, since the residuals give the scale.
+_NOISE = {"power_w": 0.2, "thermopile_mv": 0.003}
+_NOISE_K = 0.013
+
+_Curves = dict[str, Callable[[Floats], Complexes]]
+
+
+@dataclass(frozen=True)
+class Spectrum:
+    """One stretch's Fourier transform, scaled so that white noise keeps the size that it has in a row."""
+
+    s: Complexes
+    """jω, per hour, from 0 upwards."""
+    columns: dict[str, Complexes]
+    flux_weights: dict[str, Complexes]
+    warm_weights: dict[str, Complexes]
+    constant: Complexes
+    """The transform of 1."""
+    pulse: float
+    """The transform of a pulse of unit area, in hours, at the start."""
+    squares: tuple[Complexes, ...]
+    """Of (T_C − its mean)²/2, after each lag of `DEPTHS_H`."""
+    warm_square: Complexes
+    """The same of T_E, for which the baffle's front stands in."""
+    flux: Complexes
+    warm: Complexes
+
+    @property
+    def cold(self) -> Complexes:
+        """T_C."""
+        return self.columns["t_cold"]
+
+    def noise(self, inv_b: Complexes, d_over_b: Complexes) -> Floats:
+        """The relative size of the noise in q − D/B·T_E + 1/B·T_C, for responses that include U."""
+        variance = np.zeros(len(self.s))
+        for key in {*self.flux_weights, "t_cold"}:
+            weight = self.flux_weights.get(key, 0) - d_over_b * self.warm_weights.get(key, 0)
+            variance += np.abs((weight + inv_b * (key == "t_cold")) * _NOISE.get(key, _NOISE_K)) ** 2
+        return np.sqrt(variance)
+
+
+@dataclass(frozen=True)
+class Spectra:
+    """A record's stretches, the shortest period that they hold, and the mean environments, °C."""
+
+    stretches: tuple[Spectrum, ...]
+    shortest_h: float
+    hours: float
+    t_warm: float
+    t_cold: float
+
+
+def guard_moves(record: Record) -> bool:
+    """Whether the guard's temperature varied by more than its noise."""
+    return record.has("t_guard") and float(np.std(record.whole("t_guard"))) > _STILL_GUARD_K
+
+
+def spectra_of(record: Record, facility: Facility) -> Spectra:
+    """Only periods at which the rows and the facility's tables tell the truth are kept."""
+    tables = [
+        [row.period_h for row in part.table] for part in (facility.baffle, facility.shell) if part.table
+    ]
+    shortest_h = max(_SHORTEST_PERIOD_H, _ROWS_PER_CYCLE * record.interval_h, *map(min, tables))
+    longest_h = min([max(48.0, 2 * shortest_h), *map(max, tables)])
+    periods = sorted({*np.geomspace(longest_h, min(shortest_h, longest_h), _NODES).round(9)}, reverse=True)
+    guard = guard_moves(record)
+    flux = _curves(lambda period_h: _flux_weights(facility, period_h, guard), periods)
+    warm = _curves(lambda period_h: corrections.environment_weights(facility, period_h), periods)
+    means = {key: complex(record.whole(key).mean()) for key in ("t_cold", *warm)}
+    t_warm = corrections.combine(corrections.environment_weights(facility, 0), means).real
+    t_cold, offset = means["t_cold"].real, corrections.flux_offset(facility)
+    stretches = (
+        _spectrum(each, record.interval_h, shortest_h, (flux, warm), offset, (t_warm, t_cold))
+        for each in record.stretches
+    )
+    return Spectra(tuple(stretches), shortest_h, record.hours, t_warm, t_cold)
+
+
+def _flux_weights(facility: Facility, period_h: float, guard: bool) -> Weights:
+    weights = corrections.flux_weights(facility, period_h)
+    storage = corrections.guard_storage(facility.shell, period_h) if guard else None
+    return weights if storage is None else weights | {"t_guard": -storage / facility.area}
+
+
+def _curves(weights_at: Callable[[float], Weights], periods_h: list[float]) -> _Curves:
+    """Each weight against ω. Its symmetry about the steady state carries it beyond a table's longest period."""
+    steady, rows = weights_at(0), [weights_at(period_h) for period_h in periods_h]
+    omega = 2 * np.pi / np.array(periods_h)
+    values = {key: np.array([row[key] for row in rows]) for key in steady}
+    return {
+        key: CubicSpline(np.r_[-omega[::-1], 0, omega], np.r_[each[::-1].conj(), steady[key], each])
+        for key, each in values.items()
+    }
+
+
+def _spectrum(
+    stretch: dict[str, Floats],
+    interval_h: float,
+    shortest_h: float,
+    curves: tuple[_Curves, _Curves],
+    flux_offset: float,
+    means: tuple[float, float],
+) -> Spectrum:
+    count = len(stretch["t_cold"])
+    omega = 2 * np.pi / (count * interval_h) * np.arange(int(count * interval_h / shortest_h + 1e-6) + 1)
+    scale = np.exp(-0.5j * omega * interval_h) / np.sqrt(count)  # a row's mean belongs to its middle
+
+    def transform(values: Floats) -> Complexes:
+        return np.fft.rfft(values)[: len(omega)] * scale
+
+    columns = {key: transform(values) for key, values in stretch.items()}
+    flux, warm = ({key: curve(omega) for key, curve in each.items()} for each in curves)
+    constant = transform(np.ones(count))
+    lagged = (_lagged(stretch["t_cold"] - means[1], lag_h / interval_h) for lag_h in DEPTHS_H)
+    return Spectrum(
+        s=1j * omega,
+        columns=columns,
+        flux_weights=flux,
+        warm_weights=warm,
+        constant=constant,
+        pulse=1 / (interval_h * np.sqrt(count)),
+        squares=tuple(transform(each**2 / 2) for each in lagged),
+        warm_square=transform((stretch["t_baffle_front"] - means[0]) ** 2 / 2),
+        flux=sum((weight * columns[key] for key, weight in flux.items()), flux_offset * constant),
+        warm=np.sum([weight * columns[key] for key, weight in warm.items()], axis=0),
+    )
+
+
+def _lagged(values: Floats, lag_rows: float) -> Floats:
+    """A first-order lag that starts at the first value."""
+    if not lag_rows:
+        return values
+    size = 2 * len(values)
+    kernel = -np.expm1(-1 / lag_rows) * np.exp(-np.arange(len(values)) / lag_rows)
+    product = np.fft.rfft(values - values[0], size) * np.fft.rfft(kernel, size)
+    return values[0] + np.fft.irfft(product, size)[: len(values)]

@@ -1,0 +1,76 @@
+"""Ends a broadband step once the wall is known well enough."""
+
+from typing import Annotated, ClassVar
+
+from pydantic import Field
+
+from hotbox.analysis.broadband import held_out
+from hotbox.analysis.broadband.estimate import Estimate, estimate
+from hotbox.analysis.broadband.record import record_of
+from hotbox.analysis.broadband.spectra import spectra_of
+from hotbox.errors import InputError
+from hotbox.facility.corrections import required_columns
+from hotbox.facility.model import Facility
+from hotbox.facility.rig import Rig
+from hotbox.schema import Positive
+from hotbox.sequencer.evidence import Evidence
+from hotbox.sequencer.rules import Rule, Verdict, nearness
+from hotbox.sequencer.sequence import Step
+
+Accuracy = Annotated[Positive, Field(le=0.05)]
+
+
+class Identified(Rule):
+    """The 95 % limits that noise leaves are within the accuracies, and the last fifth of the run is predicted.
+
+    ``u`` and ``d_over_b`` are relative, ``inv_b`` is over U, and ``per_k`` is of the relative change of U per
+    kelvin. The whole run so far counts, and not this step alone.
+    """
+
+    u: Accuracy = 0.005
+    inv_b: Accuracy = 0.007
+    d_over_b: Accuracy = 0.014
+    per_k: Accuracy | None = None
+    every_h: ClassVar[float] = 2.0
+
+    def judge(self, evidence: Evidence) -> Verdict:
+        facility = evidence.rig
+        assert isinstance(facility, Facility)
+        try:
+            record = record_of(evidence.log(), required_columns(facility))
+            found = estimate(spectra := spectra_of(record, facility))
+        except InputError:
+            return Verdict(False, 0.0, "did not converge yet: the record is too short to fit")
+        excess, limits, detail = self.excess(found), _limits(found), found.to_dict()
+        if not excess <= 1:
+            note = f"did not converge yet: {limits}, which is {excess:.2g} times the accuracy wanted"
+            return Verdict(False, 0.95 * nearness(excess), note, detail)
+        surprise = held_out.surprise(record, spectra, facility)
+        if surprise is None or surprise > 1:
+            note = f"did not converge yet: {limits}, but the last hours are not predicted by the rest"
+            return Verdict(False, 0.95, note, detail)
+        return Verdict(True, 1.0, limits, detail)
+
+    def excess(self, found: Estimate) -> float:
+        """The largest of the limits, in units of the accuracy wanted."""
+        wanted = self.u, self.inv_b, self.d_over_b
+        slope = found.per_k_half_width / self.per_k if self.per_k else 0.0
+        return max(slope, *(doubt / each for doubt, each in zip(found.doubts, wanted, strict=True)))
+
+    def expected_h(self, step: Step, lag_h: float) -> float:
+        tighter = max(0.005 / self.u, 0.007 / self.inv_b, 0.014 / self.d_over_b)
+        return (18 + 2 * lag_h) * tighter**0.4
+
+    def faults(self, step: Step, rig: Rig) -> list[str]:
+        if not isinstance(rig, Facility):
+            return ["until: 'identified' is for a hot box"]
+        driven = {control.split(".")[0] for control, shape in step.shapes.items() if shape.swing}
+        if step.period_h is not None or not {"calorimeter", "cold"} <= driven:
+            return [
+                "until: 'identified' needs a multisine or a prbs on both the calorimeter and the cold side"
+            ]
+        return []
+
+
+def _limits(found: Estimate) -> str:
+    return "U is known within {:.2%}, 1/B within {:.3f} and D/B within {:.1%}".format(*found.doubts)
