@@ -5,6 +5,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from hardware_sim.dialects import own
+from hardware_sim.dialects.declared import Declared
 from hardware_sim.dialects.keysight_scanner import KeysightScanner
 from hardware_sim.dialects.lakeshore import LakeShore336
 from hardware_sim.dialects.supply import Supply
@@ -14,6 +15,7 @@ from hardware_sim.scanner import Scanner
 from hardware_sim.scpi import Scpi
 from hardware_sim.sensors import Sensors
 from hotbox.errors import InputError
+from hotbox.instruments.binding import bound_profile
 
 if TYPE_CHECKING:
     from hardware_sim.plants.hotbox import HotBox
@@ -35,7 +37,12 @@ _BY_PROFILE: dict[str, Callable[[Terminals], Scpi]] = {
 
 def build(plant: "HotBox", name: str, sensors: Sensors) -> Scpi:
     """The instrument that speaks the dialect of the facility's instrument ``name``."""
-    profile = plant.facility.instruments[name].profile
-    if profile not in _BY_PROFILE:
-        raise InputError(f"instruments, {name}: the simulator does not speak the profile '{profile}'")
-    return _BY_PROFILE[profile](Terminals(plant, name, sensors))
+    instrument, terminals = plant.facility.instruments[name], Terminals(plant, name, sensors)
+    try:
+        profile = bound_profile(instrument, None)
+    except InputError as error:
+        raise InputError(f"instruments, {name}, profile: {error}") from None
+    except ValueError as error:
+        raise InputError(f"instruments, {name}, parameters, {error}") from None
+    dialect = _BY_PROFILE.get(instrument.profile)
+    return dialect(terminals) if dialect else Declared(terminals, profile)

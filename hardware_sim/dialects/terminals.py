@@ -21,7 +21,9 @@ class Terminals:
 
     def __init__(self, plant: "HotBox", name: str, sensors: Sensors) -> None:
         rig = plant.facility
-        self.plant, self.name, self.sensors = plant, name, sensors
+        self.plant = plant
+        self.name: str = name
+        self.sensors: Sensors = sensors
         self.parameters = rig.instruments[name].parameters
         roles = [role for role, each in rig.roles.items() if each.instrument == name]
         self.role = roles[0] if roles else None

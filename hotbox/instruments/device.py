@@ -1,115 +1,135 @@
 """One instrument, spoken to through its profile."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
-from hotbox.facility.rig import Instrument
-from hotbox.instruments.link import Connect, Link, LinkError, LinkSettings
-from hotbox.instruments.profile import Profile
-
-Value = float | str
+from hotbox.instruments import replies
+from hotbox.instruments.connection import Connection
+from hotbox.instruments.inputs import Inputs
+from hotbox.instruments.link import LinkError
+from hotbox.instruments.profile import Profile, Setting
+from hotbox.instruments.templates import Value
 
 
 class Device:
     """Connects on first use. Any failure closes the link, so that no stale reply is ever read."""
 
     def __init__(
-        self, name: str, instrument: Instrument, profile: Profile, sensors: dict[str, str], connect: Connect
+        self,
+        name: str,
+        connection: Connection,
+        profile: Profile,
+        sensors: dict[str, str],
+        needs: Iterable[str],
     ) -> None:
-        """``sensors`` gives the kind of sensor on each channel that is to be read."""
-        self.name, self.profile, self.identity = name, profile, ""
-        self._instrument, self._sensors, self._connect = instrument, sensors, connect
-        self._link: Link | None = None
-        scanned = [channel for channel, kind in sensors.items() if profile.sensors[kind].read is None]
-        self._scanned = sorted(scanned, key=lambda channel: (len(channel), channel))
-        self._single = {
-            channel: self._fill(read, channel=channel)
-            for channel, kind in sensors.items()
-            if (read := profile.sensors[kind].read)
-        }
-        self.channels = [*self._scanned, *self._single]
+        """``sensors`` gives the kind of sensor on each channel; ``needs`` the conditions of its outputs."""
+        self.name, self.connection, self.profile = name, connection, profile
+        self._inputs = Inputs(connection, profile, sensors)
+        self.channels = self._inputs.channels
+        self._by_hand = [name for name in dict.fromkeys(needs) if not profile.conditions[name].write]
+
+    @property
+    def identity(self) -> str:
+        """What it last called itself."""
+        return self.connection.identity
 
     def open(self) -> None:
-        """Identify the instrument and configure its inputs. No output is touched."""
-        with self._talking():
-            pass
+        """Identify it, configure its inputs, and check what only an operator can set. No output changes."""
+        with self._talking() as connection:
+            self._inputs.prepare()
+            connection.ensure(self._by_hand)
+
+    def unmet(self) -> list[str]:
+        """Each way in which an operator must still set it up before its outputs can be driven."""
+        with self._talking() as connection:
+            connection.link()
+            return [f"{self.name}: {fault}" for fault in map(connection.fault, self._by_hand) if fault]
 
     def close(self) -> None:
         """Drop the link."""
-        if self._link:
-            self._link.close()
-        self._link = None
-
-    def set(self, name: str, value: Value) -> None:
-        """Write a setting, and check that it reads back."""
-        setting = self.profile.settings[name]
-        write, read = self._fill(setting.write, value=value), self._fill(setting.read)
-        with self._talking() as link:
-            if self.profile.joiner:
-                reply = link.query(write + self.profile.joiner + read)
-            else:
-                link.write(write)
-                reply = link.query(read)
-            if not self._agrees(name, value, reply):
-                raise LinkError(f"{name} was set to {value}, but reads back as {reply.strip()!r}")
-
-    def holds(self, name: str, value: Value) -> bool:
-        """Whether a setting still has a value."""
-        with self._talking() as link:
-            return self._agrees(name, value, link.query(self._fill(self.profile.settings[name].read)))
+        self.connection.close()
 
     def read(self) -> list[float]:
         """One reading for each of `channels`."""
-        with self._talking() as link:
-            scan = self.profile.scan
-            readings = _numbers(link.query(scan.read), len(self._scanned)) if scan and self._scanned else []
-            for query in self._single.values():
-                readings += _numbers(link.query(query), 1)
-            return readings
+        with self._talking():
+            return self._inputs.read()
+
+    def verify_inputs(self) -> None:
+        """Configure the inputs again if they have lost their settings."""
+        with self._talking():
+            self._inputs.verify()
+
+    def set(self, name: str, value: Value) -> None:
+        """Write a setting, and check that it reads back."""
+        with self._talking():
+            self._set(name, value)
+
+    def get(self, name: str) -> float:
+        """The number that a setting has."""
+        setting = self.profile.settings[name]
+        with self._talking() as connection:
+            connection.ensure(setting.needs)
+            first, second = connection.ask([setting.read.format()] * 2)
+            if first.strip() != second.strip():
+                raise replies.unexpected(repr(first.strip()), second)
+            return replies.number(first) - setting.offset
+
+    def enter(self, mode: str, value: float) -> None:
+        """Put it in a mode. The set point goes first, so that no old one ever takes effect."""
+        declared, watchdog = self.profile.modes[mode], self.profile.watchdog
+        with self._talking() as connection:
+            if watchdog and self._tripped(connection.link().query(watchdog.read.format())):
+                for each in watchdog.before_clearing.items():  # clearing restores the old output
+                    self._set(*each)
+                if self._tripped(connection.ask([watchdog.read.format()], watchdog.clear.format())[0]):
+                    raise LinkError("its watchdog has tripped, and cannot be cleared")
+            connection.ensure(declared.needs)
+            for command in declared.send:
+                connection.link().write(command.format())
+            for each in {declared.setting: value, **declared.enter}.items():
+                self._set(*each)
+
+    def is_in(self, mode: str, value: float | None) -> bool:
+        """Whether it is still in a mode, at a set point unless that is None, with no watchdog tripped."""
+        declared, watchdog = self.profile.modes[mode], self.profile.watchdog
+        values = declared.enter if value is None else {declared.setting: value, **declared.enter}
+        expected = [(self.profile.settings[name], each) for name, each in values.items()]
+        queries = [each.read.format() for each, _ in expected] + (
+            [watchdog.read.format()] if watchdog else []
+        )
+        needs = (*self.profile.settings[declared.setting].needs, *declared.needs)
+
+        def holds() -> bool:
+            answers = self.connection.ask(queries)
+            agreed = all(_agrees(*each, answer) for each, answer in zip(expected, answers, strict=False))
+            return agreed and not (watchdog and self._tripped(answers[-1]))
+
+        with self._talking() as connection:
+            return not any(map(connection.fault, needs)) and connection.confirm(holds)
+
+    def _set(self, name: str, value: Value) -> None:
+        setting = self.profile.settings[name]
+        self.connection.ensure(setting.needs)
+        write = setting.write.format(value=value if isinstance(value, str) else value + setting.offset)
+        (reply,) = self.connection.ask([setting.read.format()], write)
+        if not _agrees(setting, value, reply):
+            raise LinkError(f"{name} reads back as {reply.strip()[:60]!r} after {write!r}")
+
+    def _tripped(self, reply: str) -> bool:
+        return bool(self.profile.watchdog and int(replies.number(reply)) & self.profile.watchdog.mask)
 
     @contextmanager
-    def _talking(self) -> Iterator[Link]:
+    def _talking(self) -> Iterator[Connection]:
         try:
-            yield self._link or self._reconnect()
+            yield self.connection
         except BaseException as error:  # an interrupt also leaves a reply unread
             self.close()
             if isinstance(error, LinkError):
-                raise LinkError(f"{self.name} ({self._instrument.resource}): {error}") from None
+                raise type(error)(f"{self.name} ({self.connection.resource}): {error}") from None
             raise
 
-    def _reconnect(self) -> Link:
-        settings = LinkSettings(
-            self._instrument.resource, self.profile.termination, self._instrument.timeout_s
-        )
-        self._link = link = self._connect(settings)
-        self.identity = link.query(self.profile.identify).strip()
-        if self.profile.identity.lower() not in self.identity.lower():
-            raise LinkError(
-                f"it calls itself {self.identity!r}; its profile expects {self.profile.identity!r}"
-            )
-        for kind, sensor in self.profile.sensors.items():
-            self._configure(link, sensor.configure, [c for c in self.channels if self._sensors[c] == kind])
-        self._configure(link, self.profile.scan.configure if self.profile.scan else (), self._scanned)
-        return link
 
-    def _configure(self, link: Link, commands: tuple[str, ...], channels: list[str]) -> None:
-        for command in commands if channels else ():
-            link.write(self._fill(command, channels=",".join(channels)))
-
-    def _fill(self, template: str, **values: Value) -> str:
-        return template.format(**self._instrument.parameters, **values)
-
-    def _agrees(self, name: str, value: Value, reply: str) -> bool:
-        if isinstance(value, str):
-            return reply.strip().upper() == value.upper()
-        return abs(_numbers(reply, 1)[0] - value) <= self.profile.settings[name].tolerance
-
-
-def _numbers(reply: str, count: int) -> list[float]:
-    try:
-        numbers = list(map(float, reply.split(",")))
-    except ValueError:
-        numbers = []
-    if len(numbers) != count:
-        raise LinkError(f"expected {count} number(s), but the reply was {reply[:60]!r}")
-    return numbers
+def _agrees(setting: Setting, value: Value, reply: str) -> bool:
+    if isinstance(value, str):
+        return reply.strip().upper() == value.upper()
+    return abs(replies.number(reply) - float(setting.text(value))) <= setting.tolerance

@@ -2,24 +2,15 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
 from functools import partial
 
-from hotbox.errors import InputError
-from hotbox.facility.rig import Rig, SafeCommand
-from hotbox.instruments.device import Device
-from hotbox.instruments.link import Connect, LinkError, VisaLink
-from hotbox.instruments.profile import Profile, load_profile
+from hotbox.facility.rig import Rig
+from hotbox.instruments.driver import Driver
+from hotbox.instruments.link import Connect, VisaLink
 from hotbox.instruments.retries import Retries, twice
+from hotbox.instruments.safe_state import SafeOutcome, send_safe_state
+from hotbox.instruments.wiring import make_devices
 from hotbox.tomlfile import Source
-
-
-@dataclass(frozen=True)
-class SafeOutcome:
-    """One command of the safe state. Without an error, it was sent and read back."""
-
-    command: SafeCommand
-    error: str = ""
 
 
 class Station:
@@ -27,25 +18,26 @@ class Station:
 
     def __init__(self, rig: Rig, source: Source, connect: Connect = VisaLink) -> None:
         self.rig = rig
-        profiles = {name: load_profile(each.profile, source.folder) for name, each in rig.instruments.items()}
-        _check(rig, profiles, source.name)
-        wiring = [
-            (q.instrument, str(channel), q.sensor) for q in rig.quantities.values() for channel in q.channels
-        ]
-        self.devices = {
-            name: Device(name, each, profiles[name], {c: kind for i, c, kind in wiring if i == name}, connect)
-            for name, each in rig.instruments.items()
+        self.devices = make_devices(rig, source, connect)
+        self._drivers = {
+            name: Driver(rig, role, self.devices[role.instrument]) for name, role in rig.roles.items()
         }
         self._readers = [device for device in self.devices.values() if device.channels]
         as_read = [(device.name, channel) for device in self._readers for channel in device.channels]
-        self._order = [as_read.index((name, channel)) for name, channel, _ in wiring]
-        self._driven: dict[str, tuple[str, float]] = {}
+        self._order = [
+            as_read.index((each.instrument, str(channel)))
+            for each in rig.quantities.values()
+            for channel in each.channels
+        ]
         self._retries = Retries()
+        self._resets = dict.fromkeys(self.devices, 0)
+        self._failed_drives: dict[str, int] = {}
+        self._refusing: dict[str, str] = {}
 
     @property
     def lost(self) -> dict[str, str]:
-        """The instruments that do not answer, each with its error."""
-        return self._retries.errors
+        """The instruments that do not answer, or keep refusing their set points, each with its error."""
+        return self._refusing | self._retries.errors
 
     def open(self) -> dict[str, str]:
         """Reach every instrument, and return their identities. No output is touched."""
@@ -70,70 +62,60 @@ class Station:
     def drive(self, setpoints: Mapping[str, float], measured: Mapping[str, float]) -> None:
         """Put each role in a mode at a set point, as in ``{"calorimeter.power": 105.0}``.
 
-        Called once a scan, with that scan's quantities. Only changes are sent, and each is read back.
+        Called once a scan, with that scan's quantities, which close the software loops. Only changes are
+        sent, and each is read back.
         """
+        errors = self._retries.errors
         for control, value in setpoints.items():
             role, mode = control.split(".")
-            if self._driven.get(role) != (mode, value):
-                self._retries.attempt(self.rig.roles[role].instrument, partial(self._send, role, mode, value))
+            driver = self._drivers[role]
+            if driver.device.name not in errors:
+                self._retries.attempt(driver.device.name, partial(driver.drive, mode, value, measured))
+                self._count_failure(role, driver.device.name)
 
-    def _send(self, role: str, mode: str, value: float) -> None:
-        device = self.devices[self.rig.roles[role].instrument]
-        declared = device.profile.modes[mode]
-        device.set(declared.setting, value)
-        if self._driven.get(role, ("",))[0] != mode:
-            for setting, state in declared.enter.items():
-                device.set(setting, state)
-        self._driven[role] = (mode, value)
+    def _count_failure(self, role: str, name: str) -> None:
+        """An instrument that answers each scan, but refuses its set point, must not pass for sound."""
+        if name in self._retries.errors:
+            self._failed_drives[role] = self._failed_drives.get(role, 0) + 1
+            if self._failed_drives[role] > 1:
+                self._refusing[name] = self._retries.errors[name]
+        elif self._failed_drives.pop(role, 0):
+            self._refusing.pop(name, None)
 
     def assume(self, setpoints: Mapping[str, float]) -> None:
         """Take it that an earlier process left these set points, for `verify` to check."""
-        self._driven = {
-            control.split(".")[0]: (control.split(".")[1], value) for control, value in setpoints.items()
-        }
+        self._forget()
+        for control, value in setpoints.items():
+            role, mode = control.split(".")
+            self._drivers[role].assume(mode, value)
 
     def verify(self) -> list[str]:
-        """The roles that have lost their settings, as after a reset. The next `drive` restores them."""
-        lost = [
-            role
-            for role, driven in self._driven.items()
-            if self._retries.attempt(self.rig.roles[role].instrument, partial(self._holds, role, *driven))
-            is False
-        ]
-        for role in lost:
-            del self._driven[role]
-        return lost
+        """What has lost its settings since the last call, as after a reset or a watchdog's trip.
 
-    def _holds(self, role: str, mode: str, value: float) -> bool:
-        device = self.devices[self.rig.roles[role].instrument]
-        declared = device.profile.modes[mode]
-        return all(device.holds(*each) for each in {declared.setting: value, **declared.enter}.items())
+        These are roles, which the next `drive` restores if none has yet; and instruments that have no role,
+        such as a scanner, which have been configured again.
+        """
+        for device in self._readers:
+            self._retries.attempt(device.name, device.verify_inputs)
+        for driver in self._drivers.values():
+            self._retries.attempt(driver.device.name, driver.verify)
+        resets = {name: device.connection.resets for name, device in self.devices.items()}
+        reset, self._resets = [name for name in resets if resets[name] != self._resets[name]], resets
+        upset = []
+        for role, driver in self._drivers.items():
+            if driver.device.name in reset:
+                driver.restart()
+            upset += [role] * driver.upset
+            driver.upset = False
+        driven = {driver.device.name for driver in self._drivers.values()}
+        return upset + [name for name in reset if name not in driven]
 
     def make_safe(self) -> list[SafeOutcome]:
-        """Send the safe state in order. A command that fails never stops the others."""
-        self._driven.clear()
-        # Instruments that are known to be silent go last: their time-outs must not delay the others.
-        commands = sorted(self.rig.safe_state, key=lambda command: command.instrument in self.lost)
-        return [self._send_safe(command) for command in commands]
+        """Send the safe state. A command that fails never stops the others."""
+        self._forget()
+        return send_safe_state(self.rig.safe_state, self.devices, set(self._retries.errors))
 
-    def _send_safe(self, command: SafeCommand) -> SafeOutcome:
-        try:
-            twice(partial(self.devices[command.instrument].set, command.setting, command.value))
-        except LinkError as error:
-            return SafeOutcome(command, str(error))
-        return SafeOutcome(command)
-
-
-def _check(rig: Rig, profiles: dict[str, Profile], file: str) -> None:
-    needs = [(f"roles, {n}", r.instrument, "modes", mode) for n, r in rig.roles.items() for mode in r.modes]
-    needs += [(f"quantities, {n}", q.instrument, "sensors", q.sensor) for n, q in rig.quantities.items()]
-    needs += [
-        (f"safe_state {n}", c.instrument, "settings", c.setting) for n, c in enumerate(rig.safe_state, 1)
-    ]
-    for place, instrument, table, key in needs:
-        offered = getattr(profiles[instrument], table)
-        if key not in offered:
-            raise InputError(
-                f"{file}: {place}: the profile of '{instrument}' has no '{key}' among its {table} "
-                f"({', '.join(offered) or 'none'})"
-            )
+    def _forget(self) -> None:
+        self._failed_drives, self._refusing = {}, {}
+        for driver in self._drivers.values():
+            driver.forget()

@@ -1,0 +1,139 @@
+"""An instrument that speaks as a laboratory's own profile declares, so that its facility can be rehearsed."""
+
+import re
+from collections.abc import Callable
+from functools import partial
+from string import Formatter
+from typing import Any
+
+from hardware_sim.dialects.instrument import Instrument
+from hardware_sim.dialects.terminals import IDLE_C, OPEN, Terminals
+from hardware_sim.scpi import within
+from hotbox.errors import InputError
+from hotbox.instruments.profile import Condition, Profile, Sensor
+
+Action = Callable[[dict[str, str]], str | None]
+_FORMATS = [f"%{sign}.{digits}{kind}" for kind in "Efe" for digits in range(9, 0, -1) for sign in ("+", "")]
+_MODES = ("temperature", "voltage", "power", "thermopile")
+
+
+class Declared(Instrument):
+    """It obeys each command of the profile. So it tries the facility file, but cannot prove the profile."""
+
+    def __init__(self, terminals: Terminals, profile: Profile) -> None:
+        self._profile, self.termination = profile, profile.termination
+        formats = [each for each in _FORMATS if re.fullmatch(profile.number, each % 21.5)]
+        if not formats:
+            raise InputError(
+                f"instruments, {terminals.name}: the simulator cannot write its profile's numbers"
+            )
+        self._format = formats[0]
+        super().__init__("", terminals)
+        actions = [*self._questions(), *self._orders()]
+        self._actions = [(_pattern(template), action) for template, action in actions]
+
+    def power_on(self) -> dict[str, Any]:
+        settings = self._profile.settings.items()
+        values = {name: each.words[0] if each.words else 0.0 for name, each in settings}
+        if mode := self._profile.modes.get("temperature"):
+            values[mode.setting] = IDLE_C
+        return {"values": values, "met": []}
+
+    def apply(self) -> None:
+        terminals, values, modes = self.terminals, self.memory["values"], self._profile.modes
+        entered = (n for n in _MODES if n in modes and all(values[k] == v for k, v in modes[n].enter.items()))
+        name = next(entered, None)
+        value = values[modes[name].setting] if name else 0.0
+        if name == "thermopile" and terminals.loop:
+            terminals.loop.mode, terminals.loop.thermopile = "NULL", value
+        elif name in ("voltage", "power") or (name is None and terminals.role == "calorimeter"):
+            terminals.hold_power(value**2 / terminals.ohms if name == "voltage" else value, name is not None)
+        else:
+            terminals.hold_temperature(value if name else None)
+
+    def handle(self, line: str) -> str | None:
+        line = line.strip()
+        whole = not self._profile.joiner or any(pattern.fullmatch(line) for pattern, _ in self._actions)
+        replies = map(self._command, [line] if whole else line.split(";"))
+        return ";".join(reply for reply in replies if reply is not None) or None
+
+    def _command(self, command: str) -> str | None:
+        for pattern, action in self._actions:
+            if match := pattern.fullmatch(command):
+                try:
+                    return action(match.groupdict())
+                except (ValueError, KeyError):
+                    return None
+        return None
+
+    def _questions(self) -> list[tuple[str, Action]]:
+        profile = self._profile
+        actions: list[tuple[str, Action]] = [
+            (profile.identify, lambda _: f"SIMULATED,{profile.identities[0]}")
+        ]
+        actions += [(each.read, partial(self._get, name)) for name, each in profile.settings.items()]
+        actions += [(each.read, partial(self._condition, each)) for each in profile.conditions.values()]
+        actions += [(each.read, lambda _: "0") for each in (profile.errors, profile.watchdog) if each]
+        actions += [(profile.scan.read, self._scan)] if profile.scan else []
+        for sensor in profile.sensors.values():
+            actions += [(sensor.status.read, partial(_constant, sensor.status.good))] if sensor.status else []
+            actions += [(sensor.read, partial(self._read, sensor))] if sensor.read else []
+        return actions
+
+    def _orders(self) -> list[tuple[str, Action]]:
+        profile = self._profile
+        actions: list[tuple[str, Action]] = [("*RST", lambda _: self.reset())]
+        actions += [
+            (each.write, partial(self._meet, each)) for each in profile.conditions.values() if each.write
+        ]
+        return actions + [(each.write, partial(self._set, name)) for name, each in profile.settings.items()]
+
+    def _set(self, name: str, fields: dict[str, str]) -> None:
+        setting, text = self._profile.settings[name], fields["value"]
+        is_word = text in setting.words or text[0].isalpha()
+        self.memory["values"][name] = text if is_word else round(within(text) - setting.offset, 9)
+        self.apply()
+
+    def _get(self, name: str, _: dict[str, str]) -> str:
+        value = self.memory["values"][name]
+        return value if isinstance(value, str) else f"{value + self._profile.settings[name].offset:.6f}"
+
+    def _meet(self, condition: Condition, _: dict[str, str]) -> None:
+        self.memory["met"] = sorted({*self.memory["met"], condition.read})
+
+    def _condition(self, condition: Condition, fields: dict[str, str]) -> str:
+        if condition.write and condition.read not in self.memory["met"]:
+            return "UNSET"
+        reply = _constant(condition.reply.format(channels=",".join(self._scanned())), fields)
+        each = "channels" in fields and "{channels}" not in condition.reply
+        return ",".join([reply] * len(fields["channels"].split(","))) if each else reply
+
+    def _scanned(self) -> list[str]:
+        quantities, sensors = self.terminals.quantities, self._profile.sensors
+        channels = (channel for channel, each in quantities.items() if not sensors[each.sensor].read)
+        return sorted(channels, key=lambda channel: (len(channel), channel))
+
+    def _scan(self, _: dict[str, str]) -> str:
+        channels, tagged = self._scanned(), bool(self._profile.scan and self._profile.scan.tagged)
+        readings = zip(self.terminals.read(channels), channels, strict=True)
+        return ",".join(self._format % reading + f",{channel}" * tagged for reading, channel in readings)
+
+    def _read(self, sensor: Sensor, fields: dict[str, str]) -> str:
+        quantities, sensors = self.terminals.quantities, self._profile.sensors
+        own = [channel for channel, each in quantities.items() if sensors[each.sensor] == sensor]
+        channel = fields.get("channel") or "".join(own[:1])
+        return self._format % (self.terminals.read([channel])[0] + sensor.offset if channel in own else OPEN)
+
+
+def _constant(pattern: str, _: dict[str, str]) -> str:
+    return pattern.replace("*", "0")
+
+
+def _pattern(template: str) -> re.Pattern[str]:
+    parts, seen = [":?"], set()
+    for text, name, _, _ in Formatter().parse(template.lstrip(":")):
+        parts.append(re.escape(text))
+        if name:
+            parts.append(f"(?P={name})" if name in seen else rf"(?P<{name}>[\w.,+-]+)")
+            seen.add(name)
+    return re.compile("".join(parts))

@@ -1,0 +1,62 @@
+"""``hotbox check``."""
+
+import json
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from hotbox.cli.options import Json
+
+if TYPE_CHECKING:
+    from hotbox.api.check import Checkup
+
+
+def register(app: typer.Typer) -> None:
+    """Add the command."""
+    app.command()(check)
+
+
+def check(
+    facility: Annotated[str, typer.Option(help="The facility file whose instruments to check.")],
+    as_json: Json = False,
+) -> None:
+    """Identify every instrument and read every channel, without changing an output."""
+    from hotbox.api.check import check_facility
+    from hotbox.facility.files import facility_source
+
+    show_checkup(check_facility(facility_source(facility)), as_json)
+
+
+def show_checkup(checkup: "Checkup", as_json: bool) -> None:
+    """Print what was found, and fail if anything is wrong."""
+    from hotbox.errors import HotboxError
+
+    print(json.dumps(checkup.as_json()) if as_json else "\n".join(_lines(checkup)))
+    if not checkup.ok:
+        count = len(checkup.problems)
+        raise HotboxError(
+            "\n  ".join([f"the check found {count} problem{'s' * (count > 1)}:", *checkup.problems])
+        )
+
+
+def _lines(checkup: "Checkup") -> list[str]:
+    width = max(map(len, [each.name for each in checkup.instruments] + [q.name for q in checkup.quantities]))
+    lines = []
+    for found in checkup.instruments:
+        verdict = "FAILED" if found.problems else "ok"
+        lines.append(f"{found.name:<{width}}  {verdict:<6}  {_plain(found.identity) or found.resource}")
+    lines.append("")
+    for each in checkup.quantities:
+        channels = "  ".join(
+            f"{c.channel}: {_number(c.value)}{' (!)' * bool(c.problem)}" for c in each.channels
+        )
+        lines.append(f"{each.name:<{width}}  {_number(each.value):>8} {each.units:<5} {channels}")
+    return [*lines, "", "Every instrument and channel is sound."] if checkup.ok else lines
+
+
+def _plain(text: str) -> str:
+    return "".join(filter(str.isprintable, text))
+
+
+def _number(value: float | None) -> str:
+    return "-" if value is None else f"{value:.3f}"

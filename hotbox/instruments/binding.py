@@ -1,0 +1,99 @@
+"""Loads an instrument's profile, and fills its parameters in."""
+
+import math
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import ValidationError
+
+from hotbox import tomlfile
+from hotbox.facility.rig import Instrument, Rig
+from hotbox.instruments import templates
+from hotbox.instruments.profile import Profile
+from hotbox.instruments.templates import Value
+
+R = TypeVar("R", bound=Rig)
+_NO_TEMPLATES = {"description", "identity", "termination", "joiner", "number", "parameters"}
+
+
+def load_profile(name: str, folder: Path | None) -> Profile:
+    """A shipped profile, or a file whose path is relative to the facility file's ``folder``."""
+    return tomlfile.parse(
+        tomlfile.find(_located(name, folder), "hotbox.instruments.profiles", "profile"), Profile
+    )
+
+
+def anchored(rig: R, folder: Path | None) -> R:
+    """The same facility, with the paths of its own profiles made independent of its file's ``folder``."""
+    instruments = {
+        name: each.model_copy(update={"profile": _located(each.profile, folder)})
+        for name, each in rig.instruments.items()
+    }
+    return rig.model_copy(update={"instruments": instruments})
+
+
+def _located(name: str, folder: Path | None) -> str:
+    return str(folder / name) if folder and (folder / name).is_file() else name
+
+
+def bound_profile(instrument: Instrument, folder: Path | None) -> Profile:
+    """An instrument's profile, with no parameter left to fill in. A fault in those is a `ValueError`."""
+    profile = load_profile(instrument.profile, folder)
+    tables = profile.model_dump(exclude=_NO_TEMPLATES)
+    used: dict[str, str] = {}
+    _each_text(tables, lambda text: used.update(templates.fields(text)))
+    parameters = _parameters(
+        profile, instrument, [name for name in used if name not in templates.FILLED_LATER]
+    )
+    filled = _each_text(tables, lambda text: templates.with_parameters(text, parameters))
+    for name, mode in profile.modes.items():
+        filled["modes"][name]["enter"] = {
+            key: _entered(profile, key, value, parameters) for key, value in mode.enter.items()
+        }
+    for key, value in profile.watchdog.before_clearing.items() if profile.watchdog else ():
+        _entered(profile, key, value, parameters)
+    try:
+        return Profile.model_validate(profile.model_dump() | filled)
+    except ValidationError as error:
+        raise ValueError(tomlfile.describe(error.errors()[0], Profile)) from None
+
+
+def _parameters(profile: Profile, instrument: Instrument, used: list[str]) -> dict[str, Value]:
+    parameters: dict[str, Value] = profile.parameters | instrument.parameters
+    for name in (name for name in used if name not in parameters):
+        raise ValueError(f"{name}: the profile '{instrument.profile}' needs this parameter")
+    for name, value in instrument.parameters.items():
+        if name not in used:
+            raise ValueError(
+                f"{name}: the profile has no such parameter ({', '.join(used) or 'it has none'})"
+            )
+        default = profile.parameters.get(name, value)
+        if not isinstance(default, str) and (isinstance(value, str) or not math.isfinite(value)):
+            raise ValueError(f"{name}: should be a number, but is {value!r}")
+        if isinstance(default, int) and isinstance(value, float):
+            raise ValueError(f"{name}: should be a whole number, but is {value!r}")
+        try:
+            templates.word(value)
+        except ValueError as error:
+            raise ValueError(f"{name}: {error}") from None
+    return parameters
+
+
+def _entered(profile: Profile, setting: str, value: Value, parameters: dict[str, Value]) -> Value:
+    """A value of a mode's ``enter``, where ``"{amps}"`` stands for that parameter."""
+    name = value[1:-1] if isinstance(value, str) and value[0] + value[-1] == "{}" else ""
+    value = parameters.get(name, value)
+    try:
+        profile.settings[setting].check(value)
+    except ValueError as error:
+        raise ValueError(f"{name or f'{setting} in the profile'}: {error}") from None
+    return value
+
+
+def _each_text(data: Any, change: Callable[[str], Any]) -> Any:
+    if isinstance(data, dict):
+        return {key: _each_text(each, change) for key, each in data.items()}
+    if isinstance(data, tuple | list):
+        return [_each_text(each, change) for each in data]
+    return change(data) if isinstance(data, str) else data

@@ -1,0 +1,49 @@
+"""Identifies every instrument and reads every channel. No output is touched, and no failure stops it."""
+
+import math
+from dataclasses import dataclass
+
+from hotbox.instruments.device import Device
+from hotbox.instruments.link import LinkError
+from hotbox.instruments.retries import twice
+from hotbox.instruments.station import Station
+
+
+@dataclass(frozen=True)
+class InstrumentReport:
+    """An instrument is sound if it has no ``problems``."""
+
+    name: str
+    resource: str
+    profile: str
+    identity: str
+    problems: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Survey:
+    """``readings`` are raw, in the order of the facility's ``channel_names``, and NaN where there is none."""
+
+    instruments: tuple[InstrumentReport, ...]
+    readings: tuple[float, ...]
+
+
+def survey(station: Station) -> Survey:
+    """Try each instrument, whatever became of the others."""
+    reports, found = [], dict[tuple[str, str], float]()
+    for name, device in station.devices.items():
+        problems, readings = _try(device)
+        found |= {(name, channel): each for channel, each in zip(device.channels, readings, strict=False)}
+        declared = station.rig.instruments[name]
+        reports.append(InstrumentReport(name, declared.resource, declared.profile, device.identity, problems))
+    wiring = [(q.instrument, str(channel)) for q in station.rig.quantities.values() for channel in q.channels]
+    return Survey(tuple(reports), tuple(found.get(key, math.nan) for key in wiring))
+
+
+def _try(device: Device) -> tuple[tuple[str, ...], list[float]]:
+    problems: list[str] = []
+    try:
+        problems += twice(device.unmet)
+        return tuple(problems), twice(device.read)
+    except LinkError as error:
+        return (*problems, str(error)), []

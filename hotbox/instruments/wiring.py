@@ -1,0 +1,138 @@
+"""Makes a facility's devices, and refuses whatever in its file would make a command fail later."""
+
+from collections.abc import Callable, Iterator
+
+from hotbox.errors import InputError
+from hotbox.facility.rig import Quantity, Rig, Role
+from hotbox.instruments import templates
+from hotbox.instruments.binding import bound_profile
+from hotbox.instruments.connection import Connection
+from hotbox.instruments.device import Device
+from hotbox.instruments.driver import VOLTAGE, profile_mode
+from hotbox.instruments.link import Connect
+from hotbox.instruments.profile import Profile, Sensor
+from hotbox.tomlfile import Source
+
+
+def make_devices(rig: Rig, source: Source, connect: Connect) -> dict[str, Device]:
+    """A device for each instrument. None is reached."""
+    profiles = _profiles(rig, source)
+    faults = [*_role_faults(rig, profiles), *_quantity_faults(rig, profiles), *_safe_faults(rig, profiles)]
+    if faults:
+        raise InputError("\n".join(f"{source.name}: {fault}" for fault in faults))
+    devices, connections = {}, dict[tuple[str, ...], Connection]()
+    for name, each in rig.instruments.items():
+        profile = profiles[name]
+        # Two loops or outputs of one instrument share its link: many accept only one.
+        key = (name,) if profile.scan else (each.resource.upper(), each.profile)
+        connection = connections.setdefault(key, Connection(each, profile, connect))
+        sensors = {
+            str(c): q.sensor for q in rig.quantities.values() if q.instrument == name for c in q.channels
+        }
+        devices[name] = Device(name, connection, profile, sensors, _needs(rig, name, profile))
+    return devices
+
+
+def _profiles(rig: Rig, source: Source) -> dict[str, Profile]:
+    profiles, faults = {}, []
+    for name, instrument in rig.instruments.items():
+        try:
+            profiles[name] = bound_profile(instrument, source.folder)
+        except InputError as error:
+            faults.append(f"{source.name}: instruments, {name}, profile: {error}")
+        except ValueError as error:
+            faults.append(f"{source.name}: instruments, {name}, parameters, {error}")
+    if faults:
+        raise InputError("\n".join(faults))
+    return profiles
+
+
+def _needs(rig: Rig, name: str, profile: Profile) -> list[str]:
+    roles = [role for role in rig.roles.values() if role.instrument == name]
+    modes = [profile.modes[profile_mode(role, mode)] for role in roles for mode in role.modes]
+    settings = [key for mode in modes for key in (mode.setting, *mode.enter)]
+    settings += [command.setting for command in rig.safe_state if command.instrument == name]
+    needs = [need for mode in modes for need in mode.needs]
+    return needs + [need for key in settings for need in profile.settings[key].needs]
+
+
+def _role_faults(rig: Rig, profiles: dict[str, Profile]) -> Iterator[str]:
+    owners: dict[tuple[str, str], str] = {}
+    for name, role in rig.roles.items():
+        profile = profiles[role.instrument]
+        for key in (key for key, mode in role.modes.items() if not mode.loop):
+            place, mode = f"roles, {name}, modes, {key}", profile.modes.get(profile_mode(role, key))
+            if mode is None:
+                lacks = _lacks(role.instrument, profile, "modes", profile_mode(role, key))
+                remedy = "heater_ohms or a loop" if VOLTAGE in profile.modes else "a loop"
+                yield f"{place}: {lacks}" + f"; give the mode {remedy}" * (not role.modes[key].heater_ohms)
+            elif owners.setdefault((role.instrument, mode.setting), name) != name:
+                yield f"{place}: another role drives the {mode.setting} of '{role.instrument}' already"
+            else:
+                for limit in _limits(role, key):
+                    yield from _refusal(
+                        f"{place}: its {mode.setting}", profile.settings[mode.setting].check, limit
+                    )
+
+
+def _limits(role: Role, key: str) -> list[float]:
+    mode = role.modes[key]
+    return [
+        (limit * mode.heater_ohms) ** 0.5 if mode.heater_ohms else limit for limit in (mode.min, mode.max)
+    ]
+
+
+def _quantity_faults(rig: Rig, profiles: dict[str, Profile]) -> Iterator[str]:
+    kinds: dict[tuple[str, str], str] = {}
+    for name, quantity in rig.quantities.items():
+        place, profile = f"quantities, {name}", profiles[quantity.instrument]
+        if quantity.sensor not in profile.sensors:
+            yield f"{place}: {_lacks(quantity.instrument, profile, 'sensors', quantity.sensor)}"
+            continue
+        yield from (
+            f"{place}, {fault}" for fault in _channel_faults(quantity, profile.sensors[quantity.sensor])
+        )
+        for channel in map(str, quantity.channels):
+            kind = kinds.setdefault((quantity.instrument, channel), quantity.sensor)
+            if kind != quantity.sensor:
+                yield f"{place}, channels: another quantity reads {channel} as a {kind} sensor"
+
+
+def _channel_faults(quantity: Quantity, sensor: Sensor) -> Iterator[str]:
+    channels = list(map(str, quantity.channels))
+    for channel in channels:
+        yield from _refusal("channels: a channel", templates.word, channel)
+        if sensor.channels and channel not in sensor.channels:
+            yield f"channels: there is no {channel!r}, only {', '.join(sensor.channels)}"
+    if len(set(channels)) < len(channels):
+        yield "channels: a channel is listed twice"
+    is_power = quantity.units.startswith("W") or len(channels) > 1
+    if (
+        sensor.product
+        and is_power
+        and (quantity.combine != "product" or set(channels) != set(sensor.channels))
+    ):
+        yield f'combine: a power needs combine = "product", and the channels {" and ".join(sensor.channels)}'
+
+
+def _safe_faults(rig: Rig, profiles: dict[str, Profile]) -> Iterator[str]:
+    for number, command in enumerate(rig.safe_state, 1):
+        place, profile = f"safe_state {number}", profiles[command.instrument]
+        if command.setting in profile.settings:
+            yield from _refusal(f"{place}, value:", profile.settings[command.setting].check, command.value)
+        else:
+            yield f"{place}: {_lacks(command.instrument, profile, 'settings', command.setting)}"
+
+
+def _lacks(instrument: str, profile: Profile, table: str, key: str) -> str:
+    offered = ", ".join(getattr(profile, table)) or "none"
+    return f"the profile of '{instrument}' has no '{key}' among its {table} ({offered})"
+
+
+def _refusal(
+    subject: str, check: Callable[[templates.Value], object], value: templates.Value
+) -> Iterator[str]:
+    try:
+        check(value)
+    except ValueError as error:
+        yield f"{subject} {error}"
