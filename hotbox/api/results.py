@@ -5,21 +5,29 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
+from hotbox.analysis.equivalent import dynamics, with_films
 from hotbox.analysis.log import Log
 from hotbox.analysis.result import Result
 from hotbox.errors import InputError
-from hotbox.export.formats import OF_LOG, OF_RESULT
-from hotbox.export.text import write_text
+from hotbox.export.formats import FORMATS, OF_COEFFICIENTS, OF_LOG, OF_RESULT
+from hotbox.export.text import Export, write_text
 from hotbox.facility.files import load_wall
 from hotbox.outputs import check_output
+from hotbox.physics.films import NONE, FilmsLike, parse_films
 from hotbox.physics.layers import Wall
 from hotbox.physics.modes import modal_wall
-from hotbox.physics.timestep import parse_step
+from hotbox.physics.timestep import format_step, parse_step
+from hotbox.physics.ztransfer import shortest_step
 from hotbox.storage.response_file import read_response
 from hotbox.storage.result_file import load_result, save_result
 from hotbox.tomlfile import PathLike
 
 __all__ = ["export_result", "fit", "load_result", "save_result", "wall"]
+
+_NOT_THE_PAPERS_C = (
+    "method rp515 describes D/B by its c's alone, so this export has instead the closest passive D/B with the "
+    "same time constants"
+)
 
 
 def fit(path: PathLike, u: float, *, method: str = "joint", step: str | float = "1h") -> Result:
@@ -41,11 +49,27 @@ def fit(path: PathLike, u: float, *, method: str = "joint", step: str | float = 
     return replace(fit_response(read_response(path), u, method, parse_step(step)), name=Path(path).stem)
 
 
-def wall(name: PathLike, *, step: str | float = "1h") -> Result:
-    """Calculate a wall from its layers; ``name`` is a wall file or a shipped wall, such as ``"mortar"``."""
-    step_h, layers = parse_step(step), load_wall(name)
+def wall(name: PathLike, *, step: str | float | None = None) -> Result:
+    """Calculate a wall from its layers; ``name`` is a wall file or a shipped wall, such as ``"mortar"``.
+
+    Without ``step`` it is 1 h, or for a wall too heavy for that the shortest that works, with a warning.
+    """
+    step_h, layers = None if step is None else parse_step(step), load_wall(name)
     with about(name):
-        return replace(calculate(layers), name=layers.name or Path(name).stem).at_step(step_h)
+        result = replace(calculate(layers), name=layers.name or Path(name).stem)
+        return at_workable_step(result) if step_h is None else result.at_step(step_h)
+
+
+def at_workable_step(result: Result) -> Result:
+    """The result at its own step or, where b, c and d would be unsound, at a longer one with a warning."""
+    try:
+        return result.at_step(result.step_h)
+    except InputError as refusal:
+        longer = shortest_step(dynamics(result), result.step_h)
+        if longer is None:
+            raise
+        warning = f"the coefficients are for a step of {format_step(longer)} ({refusal})"
+        return replace(result, warnings=(*result.warnings, warning)).at_step(longer)
 
 
 def calculate(layers: Wall) -> Result:
@@ -57,6 +81,7 @@ def calculate(layers: Wall) -> Result:
         method="layers",
         inside_film=layers.inside_film,
         outside_film=layers.outside_film,
+        extras={"wall": layers.model_dump(mode="json", exclude_defaults=True)},
     )
 
 
@@ -67,6 +92,8 @@ def export_result(
     *,
     step: str | float | None = None,
     name: str | None = None,
+    films: FilmsLike | None = None,
+    lab_films: FilmsLike | None = None,
     force: bool = False,
 ) -> tuple[str, ...]:
     """Write a result for another program, and return the warnings that go with it.
@@ -78,25 +105,63 @@ def export_result(
     path
         The file to write. One that exists is replaced only with ``force``.
     format
-        ``csv`` or ``json``; or ``samples``, which writes a run file's measurements as a hot-box log.
+        ``csv``, ``json``, ``energyplus``, ``trnsys``, ``ashrae``, ``response-factors``, ``state-space`` or
+        ``iso13786``; or ``samples``, which writes a run file's measurements as a hot-box log.
     step, name
         The time step and the wall's name, if they are not to be the result's own.
+    films
+        Films in place of the laboratory's: ``"standard"``, ``"none"``, or (inside, outside) in m²·K/W.
+    lab_films
+        The films that U includes, for a result that does not know them, such as one from `fit`.
     """
     format = format.lower()
-    if format not in OF_RESULT | OF_LOG:
-        raise InputError(f"format: should be one of {', '.join(OF_RESULT | OF_LOG)}, but is {format!r}")
+    if format not in FORMATS:
+        raise InputError(f"format: should be one of {', '.join(FORMATS)}, but is {format!r}")
     check_destination(path, force, *(() if isinstance(source, Result) else (source,)))
     if format in OF_LOG:
-        if step is not None or name is not None:
-            raise InputError(f"the format {format} holds measurements, so it takes neither step nor name")
-        export, warnings = OF_LOG[format](_log_of(source, format)), []
+        if (step, name, films, lab_films) != (None,) * 4:
+            raise InputError(f"the format {format} holds measurements, so it takes no step, name or films")
+        export = OF_LOG[format](_log_of(source, format))
     else:
         result = source if isinstance(source, Result) else load_result(source)
         result = result if name is None else replace(result, name=name)
-        result = result if step is None else result.at_step(step)
-        export, warnings = OF_RESULT[format](result), list(result.warnings)
+        result = result if lab_films is None else _with_lab_films(result, lab_films)
+        export = export_text(result, format, step=step, films=films)
     write_text(Path(path), export.text)
-    return (*warnings, *export.notes)
+    return export.notes
+
+
+def export_text(
+    result: Result, format: str, *, step: str | float | None = None, films: FilmsLike | None = None
+) -> Export:
+    """What `export_result` would write for one of `OF_RESULT`, with all its warnings as notes."""
+    notes = []
+    if format != "json":
+        dynamics(result)
+    if step is not None:
+        result = replace(result, step_h=parse_step(step))
+        notes += [] if FORMATS[format].has_step else [f"the format {format} has no time step: it is not used"]
+    if films is not None and FORMATS[format].has_films:
+        result = with_films(result, parse_films(films))
+    elif films is not None and parse_films(films) != NONE:
+        notes.append(
+            f"the format {format} holds no films, since that program adds its own: they are not used"
+        )
+    if format in OF_COEFFICIENTS:
+        result = result.at_step(result.step_h)
+    elif result.method == "rp515":
+        result = replace(result, warnings=(*result.warnings, _NOT_THE_PAPERS_C))
+    export = OF_RESULT[format](result)
+    return Export(export.text, (*result.warnings, *notes, *export.notes))
+
+
+def _with_lab_films(result: Result, given: FilmsLike) -> Result:
+    films = parse_films(given, "lab films")
+    if result.inside_film is not None and result.outside_film is not None:
+        raise InputError("lab films: this result knows its own; to put the wall between others, use --films")
+    if sum(films) * result.u >= 1:
+        raise InputError(f"lab films: they leave no resistance for a wall whose U is {result.u:.4g} W/(m²·K)")
+    return replace(result, inside_film=films.inside, outside_film=films.outside)
 
 
 def check_destination(out: PathLike | None, force: bool, *sources: PathLike) -> None:

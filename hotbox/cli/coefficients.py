@@ -41,7 +41,13 @@ def fit(
 
 
 def wall(
-    name: WallName, out: ResultOut = None, step: Step = "1h", as_json: Json = False, force: Force = False
+    name: WallName,
+    out: ResultOut = None,
+    step: Annotated[
+        str | None, typer.Option(help="Time step of the coefficients, such as 15min; by default 1h.")
+    ] = None,
+    as_json: Json = False,
+    force: Force = False,
 ) -> None:
     """Calculate a wall's coefficients from its layers."""
     from hotbox.api import results
@@ -55,16 +61,32 @@ def wall(
 
 def export(
     path: ResultFile,
-    format: Annotated[str, typer.Option(help="csv or json; or samples, for a run as a hot-box log.")],
+    format: Annotated[
+        str,
+        typer.Option(
+            help="csv, json, energyplus, trnsys, ashrae, response-factors, state-space or iso13786; "
+            "or samples, for a run as a hot-box log."
+        ),
+    ],
     out: Annotated[Path, typer.Option(metavar="FILE", help="The file to write.")],
     step: Annotated[
         str | None, typer.Option(help="Time step, such as 15min; by default the result's.")
     ] = None,
     name: Annotated[str | None, typer.Option(help="The wall's name; by default the result's.")] = None,
+    films: Annotated[
+        str | None,
+        typer.Option(help="Films in place of the lab's: standard, none, or INSIDE,OUTSIDE in m²·K/W."),
+    ] = None,
+    lab_films: Annotated[
+        str | None,
+        typer.Option(help="INSIDE,OUTSIDE: the films in U, for a result of `hotbox fit`, which lacks them."),
+    ] = None,
     force: Force = False,
 ) -> None:
-    """Write a result's coefficients, or a run's samples, for another program."""
+    """Write a result's coefficients or equivalent layers, or a run's samples, for another program."""
     from hotbox.api.results import export_result
 
-    show_warnings(export_result(path, out, format, step=step, name=name, force=force))
+    show_warnings(
+        export_result(path, out, format, step=step, name=name, films=films, lab_films=lab_films, force=force)
+    )
     print(f"Wrote {out}", file=sys.stderr)

@@ -18,6 +18,8 @@ _NEGLIGIBLE = 1e-8
 _CUTOFFS = (1e-3, 0.05, 0.3, 0.6, 0.8, 0.9, 0.95, 0.98, 0.99)
 _USUAL_STEPS_MIN = (2, 3, 5, 6, 10, 12, 15, 20, 30, 60, 120, 180, 240, 360, 480, 720, 1440)
 _LONGEST_CHECK = 1_000_000
+_MOST_FACTORS = 100_000
+_ALTERNATIVE = "`hotbox export --format state-space` works at any step"
 
 
 class Coefficients(NamedTuple):
@@ -43,6 +45,28 @@ def pulse_responses(model: ModalWall, step_h: float, samples: ArrayLike) -> Floa
     return np.where(k == 0, 1 + gains.sum(axis=1, keepdims=True), -(gains * decay) @ powers)
 
 
+def response_factors(model: ModalWall, step_h: float) -> Floats:
+    """`pulse_responses` until all that follows adds up to less than a tenth of `TOLERANCE`.
+
+    Raises
+    ------
+    InputError
+        If they would be too many to use.
+    """
+    rates = step_h / np.array(model.time_constants_h)
+    tails = np.abs(model.weights).max(axis=0) * -np.expm1(-rates) / rates  # Σ hₖ over k > n is tail·pⁿ
+    lengths = np.unique(np.geomspace(1, _MOST_FACTORS, 400).astype(int))
+    enough = np.exp(-np.minimum(np.outer(lengths, rates), 200.0)) @ tails < TOLERANCE / 10
+    if not enough.any():
+        raise InputError(
+            f"step {format_step(step_h)}: this wall would need more than {_MOST_FACTORS} response factors; "
+            f"{_ALTERNATIVE}, or choose a longer step"
+        )
+    samples = np.arange(lengths[enough.argmax()] + 1)
+    blocks = np.array_split(samples, len(samples) // 2000 + 1)
+    return np.hstack([pulse_responses(model, step_h, block) for block in blocks])
+
+
 def coefficients(model: ModalWall, step_h: float) -> Coefficients:
     """A stable set that reproduces the model's pulse responses within `TOLERANCE`.
 
@@ -58,7 +82,8 @@ def coefficients(model: ModalWall, step_h: float) -> Coefficients:
     advice = f"the shortest usual step that works is {format_step(longer)}" if longer else "no step works"
     raise InputError(
         f"step {format_step(step_h)}: too short for a wall with a time constant of "
-        f"{max(model.time_constants_h):.3g} h, whose b, c and d would be unstable or inaccurate; {advice}"
+        f"{max(model.time_constants_h):.3g} h, whose b, c and d would be unstable or inaccurate; "
+        f"{_ALTERNATIVE}; for b, c and d, {advice}"
     )
 
 

@@ -1,0 +1,38 @@
+"""The daily characteristics that ISO 13786 defines, as CSV."""
+
+from collections.abc import Iterator
+
+from hotbox.analysis.equivalent import dynamics
+from hotbox.analysis.result import Result
+from hotbox.export.text import Export, as_text_cell, csv_text
+from hotbox.physics.periodic import PERIOD_H, characteristics
+
+_NO_OUTSIDE = "the test does not measure the outside face, so its admittance and heat capacity are left out"
+
+
+def quantities(result: Result) -> Iterator[tuple[str, float, str]]:
+    """Each quantity's name, value and unit."""
+    found = characteristics(dynamics(result))
+    yield "periodic_transmittance", found.transmittance, "W/(m2 K)"
+    yield "decrement_factor", found.decrement_factor, ""
+    yield "time_shift", found.time_shift_h, "h of lag"
+    for side, face in (("inside", found.inside), ("outside", found.outside)):
+        if face:
+            yield f"{side}_admittance", face.admittance, "W/(m2 K)"
+            yield f"{side}_admittance_time_shift", face.lead_h, "h of lead"
+            yield f"{side}_areal_heat_capacity", face.heat_capacity / 1000, "kJ/(m2 K)"
+
+
+def to_iso13786(result: Result) -> Export:
+    """A row for each quantity, between the result's films."""
+    notes = () if dynamics(result).a_over_b_weights is not None else (_NO_OUTSIDE,)
+    rows = [
+        ("name", as_text_cell(result.name), ""),
+        ("period", PERIOD_H, "h"),
+        ("inside_film", result.inside_film, "m2 K/W"),
+        ("outside_film", result.outside_film, "m2 K/W"),
+        ("u", result.u, "W/(m2 K)"),
+        *quantities(result),
+        *(("warning", as_text_cell(warning), "") for warning in (*result.warnings, *notes)),
+    ]
+    return Export(csv_text(("quantity", "value", "unit"), rows), notes)

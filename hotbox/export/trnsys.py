@@ -1,0 +1,81 @@
+"""Layers for TRNSYS Type 56, and their coefficients in its units and convention."""
+
+import re
+from collections.abc import Iterator
+from itertools import zip_longest
+
+import numpy as np
+
+from hotbox.analysis.equivalent import equivalent_wall
+from hotbox.analysis.result import Result
+from hotbox.export.constructions import Construction, advice, constructions, preamble, safe_name
+from hotbox.export.text import Export
+from hotbox.physics import ztransfer
+from hotbox.physics.layers import Layer, Wall
+from hotbox.physics.modes import modal_wall
+
+_KJ_PER_H = 3.6  # in a watt
+_LONGEST_NAME = 32
+_UNITS = """\
+* Layers run from the front (inside) to the back (outside). Thickness is in m, conductivity in kJ/(h m K),
+*   capacity in kJ/(kg K), density in kg/m3 and resistance in h m2 K/kJ.
+* Absorptances, emissivities and convection coefficients were not measured: set them to suit the model."""
+_CONVENTION = """
+* For comparison only: Type 56 works out its own coefficients from the layers above.
+* They run from surface to surface, in kJ/(h m2 K); A is for the outside face, C for the inside, and D(0) = 1.
+* Flux into the room: q(t) = sum B(K) Tso(t-K) - sum C(K) Tsi(t-K) - sum D(K) q(t-K), the last from K = 1.
+* Temperatures vary linearly between samples."""
+
+
+def to_trnsys(result: Result) -> Export:
+    """``LAYER`` and ``CONSTRUCTION`` entries as in a building description, then a table for each."""
+    equivalent = equivalent_wall(result, keep_known=True)
+    name, renamed = safe_name(result.name, _clean, "TRNSYS")
+    walls, notes = constructions(name, equivalent), (*renamed, *advice(name, equivalent))
+    lines = [
+        *preamble(result, equivalent, notes, "*"),
+        _UNITS,
+        *(f"* {wall.name}: area share {wall.share:.4f}" for wall in walls if wall.share),
+        "",
+        *(line for wall in walls for name, layer in _named(wall).items() for line in _layer(name, layer)),
+        *(line for wall in walls for line in _construction(wall)),
+        _CONVENTION,
+        *(line for wall in walls for line in _coefficients(wall, result.step_h)),
+    ]
+    return Export("\n".join(lines) + "\n", notes)
+
+
+def _clean(name: str) -> str:
+    return re.sub(r"[^A-Za-z0-9_-]", "_", name)[:_LONGEST_NAME]
+
+
+def _named(wall: Construction) -> dict[str, Layer]:
+    return {f"{wall.name}_L{number}": layer for number, layer in enumerate(wall.layers, 1)}
+
+
+def _layer(name: str, layer: Layer) -> Iterator[str]:
+    yield f"LAYER {name}"
+    if layer.conductivity and layer.specific_heat:
+        yield (
+            f" CONDUCTIVITY= {_KJ_PER_H * layer.conductivity:.7g} : CAPACITY= {layer.specific_heat / 1000:.7g}"
+            f" : DENSITY= {layer.density:.7g}"
+        )
+    else:
+        yield f" RESISTANCE= {layer.r / _KJ_PER_H:.7g}"
+
+
+def _construction(wall: Construction) -> Iterator[str]:
+    yield f"\nCONSTRUCTION {wall.name}"
+    yield f" LAYERS   = {' '.join(_named(wall))}"
+    yield f" THICKNESS= {' '.join(f'{layer.thickness or 0:.7g}' for layer in wall.layers)}"
+    yield " ABS-FRONT= 0.6 : ABS-BACK= 0.6\n EPS-FRONT= 0.9 : EPS-BACK= 0.9\n HFRONT   = 11 : HBACK= 64"
+
+
+def _coefficients(wall: Construction, step_h: float) -> Iterator[str]:
+    model = modal_wall(Wall(layer=wall.layers, inside_film=0, outside_film=0))
+    terms, conductance = ztransfer.coefficients(model, step_h), _KJ_PER_H * model.u
+    columns = [*(conductance * np.asarray(each) for each in (terms.a, terms.b, terms.c)), terms.d]
+    yield f"\n* {wall.name}: time base {step_h:.9g} h, conductance {conductance:.7g} kJ/(h m2 K)"
+    yield f"{'K':>5}" + "".join(f"{letter:>25}" for letter in "ABCD")
+    for label, row in (*enumerate(zip_longest(*columns, fillvalue=0.0)), ("SUM", map(np.sum, columns))):
+        yield f"{label:>5}" + "".join(f"{value:25.16E}" for value in row)
