@@ -4,7 +4,14 @@ from dataclasses import dataclass, replace
 
 from hotbox.analysis.result import Result
 from hotbox.errors import InputError
-from hotbox.physics.equivalent import STATED_PERIODS_H, Misfit, misfit, pair_of_stacks, single_stack
+from hotbox.physics.equivalent import (
+    STATED_PERIODS_H,
+    Misfit,
+    daily_stack,
+    misfit,
+    pair_of_stacks,
+    single_stack,
+)
 from hotbox.physics.films import REFERENCE, Films
 from hotbox.physics.layers import Wall
 from hotbox.physics.modal import ModalWall
@@ -85,6 +92,8 @@ def equivalent_wall(result: Result, *, keep_known: bool = False) -> EquivalentWa
     else:
         single = single_stack(model, films)
         framed = known or pair_of_stacks(model, films, single)
+        if misfit(single, model).size > POOR:
+            single = daily_stack(model, films, single)
     found = EquivalentWall(Layered.of(single, model), framed and Layered.of(framed, model), films, ())
     if model.a_over_b_weights is None:
         warnings += (OUTSIDE_FACE,)
@@ -155,5 +164,5 @@ def _own_films(result: Result) -> tuple[Films, tuple[str, ...]]:
 
 
 def _words(miss: Misfit) -> str:
-    outside = "" if miss.a_over_b is None else f" and {100 * miss.a_over_b:.2f} % in A/B"
-    return f"{miss.inv_b:.4f} of U in 1/B{',' if outside else ' and'} {100 * miss.d_over_b:.2f} % in D/B{outside}"
+    outside = "" if miss.a_over_b is None else f", {100 * miss.a_over_b:.2f} % in A/B"
+    return f"{miss.inv_b:.4f} of U in 1/B, {100 * miss.d_over_b:.2f} % in D/B{outside}"

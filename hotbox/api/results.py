@@ -25,8 +25,8 @@ from hotbox.tomlfile import PathLike
 __all__ = ["export_result", "fit", "load_result", "save_result", "wall"]
 
 _NOT_THE_PAPERS_C = (
-    "method rp515 describes D/B by its c's alone, so this export has instead the closest passive D/B with the "
-    "same time constants"
+    "method rp515 describes D/B by its c's alone, so this export has instead the closest passive D/B "
+    "with the same time constants"
 )
 
 

@@ -56,10 +56,8 @@ def _named(wall: Construction) -> dict[str, Layer]:
 def _layer(name: str, layer: Layer) -> Iterator[str]:
     yield f"LAYER {name}"
     if layer.conductivity and layer.specific_heat:
-        yield (
-            f" CONDUCTIVITY= {_KJ_PER_H * layer.conductivity:.7g} : CAPACITY= {layer.specific_heat / 1000:.7g}"
-            f" : DENSITY= {layer.density:.7g}"
-        )
+        conductivity, capacity = _KJ_PER_H * layer.conductivity, layer.specific_heat / 1000
+        yield f" CONDUCTIVITY= {conductivity:.7g} : CAPACITY= {capacity:.7g} : DENSITY= {layer.density:.7g}"
     else:
         yield f" RESISTANCE= {layer.r / _KJ_PER_H:.7g}"
 

@@ -23,6 +23,7 @@ STATED_PERIODS_H = (48.0, 24.0, 12.0, 6.0)
 # The daily cycle matters most, and beyond the measured periods a fitted model is itself a guess.
 _PERIODS_H = np.array([768, 192, 96, 48, 24, 12, 6, 3, 1.5])
 _WEIGHTS = np.array([0.5, 0.5, 0.5, 1, 2, 1, 1, 0.3, 0.1])
+_DAILY_WEIGHTS = np.array([0.05, 0.05, 0.1, 0.2, 2, 0.2, 0.05, 0.01, 0.01])
 #: What counts as one unit of misfit: in 1/B over U, and as a share of an admittance.
 _INV_B_UNIT, _ADMITTANCE_UNIT = 0.01, 0.015
 #: In those units: a fit that more layers need not improve on, and one that needs no second stack.
@@ -82,6 +83,13 @@ def single_stack(model: ModalWall, films: Films) -> Wall:
     return best
 
 
+def daily_stack(model: ModalWall, films: Films, single: Wall) -> Wall:
+    """For a wall that no stack matches at every period: the one that is closest at 24 h, or else ``single``."""
+    fit = _Fit(model, films, stacks=1, daily=True)
+    found = fit.best_of(fit.start([pattern], [1.0]) for pattern in _PATTERNS[1])
+    return min(single, found, key=lambda wall: misfit(wall, model, (24.0,)).size)
+
+
 def pair_of_stacks(model: ModalWall, films: Films, single: Wall) -> Wall | None:
     """Two stacks, each on a share of the area; None unless they are needed and do better than ``single``."""
     to_beat = misfit(single, model).size
@@ -99,6 +107,7 @@ class _Fit:
     model: ModalWall
     films: Films
     stacks: int
+    daily: bool = False
 
     @property
     def _resistance(self) -> float:
@@ -110,7 +119,7 @@ class _Fit:
         target = np.array([row for row in self.model.response(_PERIODS_H) if row is not None])
         units = _ADMITTANCE_UNIT * np.abs(target)
         units[0] = _INV_B_UNIT * np.sqrt(np.clip(np.abs(target[0]), 0.05, 1))
-        return target, _WEIGHTS / units
+        return target, (_DAILY_WEIGHTS if self.daily else _WEIGHTS) / units
 
     def start(self, patterns: list[tuple[int, ...]], factors: list[float]) -> Floats:
         """Stacks with ``factors`` times the wall's R, and about the depth that its 1/B shows."""

@@ -75,7 +75,7 @@ def _printed(block):
 
 
 def errors(result, text, folder, per_hour=4, films=None):
-    """Against the result: U's relative error; at 24 h, that of 1/B over U, and the relative ones of each face."""
+    """U's relative error; then, at 24 h, that of 1/B over U and the relative one of each known face."""
     printed, films = run(text, folder, per_hour), films or (result.inside_film, result.outside_film)
     steady, daily = (
         sum(share * printed[name].admittances(period_h, *films) for name, share in shares(text).items())
