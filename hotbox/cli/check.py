@@ -44,7 +44,7 @@ def _lines(checkup: "Checkup") -> list[str]:
     lines = []
     for found in checkup.instruments:
         verdict = "FAILED" if found.problems else "ok"
-        lines.append(f"{found.name:<{width}}  {verdict:<6}  {_plain(found.identity) or found.resource}")
+        lines.append(f"{found.name:<{width}}  {verdict:<6}  {found.identity or found.resource}")
     lines.append("")
     for each in checkup.quantities:
         channels = "  ".join(
@@ -52,10 +52,6 @@ def _lines(checkup: "Checkup") -> list[str]:
         )
         lines.append(f"{each.name:<{width}}  {_number(each.value):>8} {each.units:<5} {channels}")
     return [*lines, "", "Every instrument and channel is sound."] if checkup.ok else lines
-
-
-def _plain(text: str) -> str:
-    return "".join(filter(str.isprintable, text))
 
 
 def _number(value: float | None) -> str:

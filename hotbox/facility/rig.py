@@ -14,8 +14,8 @@ class Instrument(Model):
 
     resource: str
     profile: str
-    timeout_s: Positive = 5.0
-    parameters: dict[str, str | int | float] = Field(default_factory=dict)
+    timeout_s: Annotated[float, Field(strict=True, ge=0.001, le=60)] = 5.0
+    parameters: dict[str, str | Annotated[int, Field(strict=True)] | Number] = Field(default_factory=dict)
 
 
 class Loop(Model):

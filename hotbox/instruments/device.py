@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 from hotbox.instruments import replies
+from hotbox.instruments.conditions import Conditions
 from hotbox.instruments.connection import Connection
 from hotbox.instruments.inputs import Inputs
 from hotbox.instruments.link import LinkError
@@ -24,6 +25,7 @@ class Device:
     ) -> None:
         """``sensors`` gives the kind of sensor on each channel; ``needs`` the conditions of its outputs."""
         self.name, self.connection, self.profile = name, connection, profile
+        self._conditions = Conditions(connection, profile.conditions)
         self._inputs = Inputs(connection, profile, sensors)
         self.channels = self._inputs.channels
         self._by_hand = [name for name in dict.fromkeys(needs) if not profile.conditions[name].write]
@@ -35,15 +37,15 @@ class Device:
 
     def open(self) -> None:
         """Identify it, configure its inputs, and check what only an operator can set. No output changes."""
-        with self._talking() as connection:
+        with self._talking():
             self._inputs.prepare()
-            connection.ensure(self._by_hand)
+            self._conditions.ensure(self._by_hand)
 
     def unmet(self) -> list[str]:
         """Each way in which an operator must still set it up before its outputs can be driven."""
         with self._talking() as connection:
             connection.link()
-            return [f"{self.name}: {fault}" for fault in map(connection.fault, self._by_hand) if fault]
+            return [f"{self.name}: {fault}" for fault in map(self._conditions.fault, self._by_hand) if fault]
 
     def close(self) -> None:
         """Drop the link."""
@@ -68,7 +70,7 @@ class Device:
         """The number that a setting has."""
         setting = self.profile.settings[name]
         with self._talking() as connection:
-            connection.ensure(setting.needs)
+            self._conditions.ensure(setting.needs)
             first, second = connection.ask([setting.read.format()] * 2)
             if first.strip() != second.strip():
                 raise replies.unexpected(repr(first.strip()), second)
@@ -83,7 +85,7 @@ class Device:
                     self._set(*each)
                 if self._tripped(connection.ask([watchdog.read.format()], watchdog.clear.format())[0]):
                     raise LinkError("its watchdog has tripped, and cannot be cleared")
-            connection.ensure(declared.needs)
+            self._conditions.ensure(declared.needs)
             for command in declared.send:
                 connection.link().write(command.format())
             for each in {declared.setting: value, **declared.enter}.items():
@@ -105,11 +107,11 @@ class Device:
             return agreed and not (watchdog and self._tripped(answers[-1]))
 
         with self._talking() as connection:
-            return not any(map(connection.fault, needs)) and connection.confirm(holds)
+            return not any(map(self._conditions.fault, needs)) and connection.confirm(holds)
 
     def _set(self, name: str, value: Value) -> None:
         setting = self.profile.settings[name]
-        self.connection.ensure(setting.needs)
+        self._conditions.ensure(setting.needs)
         write = setting.write.format(value=value if isinstance(value, str) else value + setting.offset)
         (reply,) = self.connection.ask([setting.read.format()], write)
         if not _agrees(setting, value, reply):
@@ -131,5 +133,5 @@ class Device:
 
 def _agrees(setting: Setting, value: Value, reply: str) -> bool:
     if isinstance(value, str):
-        return reply.strip().upper() == value.upper()
+        return replies.text(reply).upper() == value.upper()
     return abs(replies.number(reply) - float(setting.text(value))) <= setting.tolerance

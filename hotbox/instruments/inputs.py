@@ -1,6 +1,7 @@
 """Configures and reads one instrument's channels."""
 
 from hotbox.instruments import replies
+from hotbox.instruments.conditions import Conditions
 from hotbox.instruments.connection import Connection
 from hotbox.instruments.link import LinkError
 from hotbox.instruments.profile import Profile, Sensor
@@ -12,6 +13,7 @@ class Inputs:
     def __init__(self, connection: Connection, profile: Profile, sensors: dict[str, str]) -> None:
         """``sensors`` gives the kind of sensor on each channel that is to be read."""
         self._connection, self._profile = connection, profile
+        self._conditions = Conditions(connection, profile.conditions)
         declared = {channel: profile.sensors[kind] for channel, kind in sensors.items()}
         scanned = sorted((c for c in declared if not declared[c].read), key=lambda c: (len(c), c))
         self._single = {channel: sensor for channel, sensor in declared.items() if sensor.read}
@@ -51,7 +53,7 @@ class Inputs:
 
     def _intact(self) -> bool:
         conditions = ((name, channels) for _, needs, channels in reversed(self._setup) for name in needs)
-        return not any(self._connection.fault(*each) for each in conditions)
+        return not any(self._conditions.fault(*each) for each in conditions)
 
     def _configure(self) -> None:
         connection, errors = self._connection, self._profile.errors
@@ -63,7 +65,7 @@ class Inputs:
             if replies.number(reply.partition(",")[0]):
                 raise LinkError(f"it refused the configuration of its channels: {reply.strip()[:80]}")
         for _, needs, channels in self._setup:
-            connection.ensure(needs, channels)
+            self._conditions.ensure(needs, channels)
         self._configured_at = connection.openings
 
     def read(self) -> list[float]:
@@ -73,7 +75,7 @@ class Inputs:
         for query, parse in self._scans:
             readings += parse(connection.link().query(query))
         for needs, channels in self._needs:
-            connection.ensure(needs, channels)
+            self._conditions.ensure(needs, channels)
         answers = connection.ask(self._queries)
         for (channel, sensor), query, answer in zip(
             self._single.items(), self._queries, answers, strict=True

@@ -32,17 +32,25 @@ class Readings:
 
 def number(reply: str) -> float:
     """A setting or a status that is read back."""
-    text = reply.strip().upper()
-    if text in _SWITCH:
-        return _SWITCH[text]
-    if not (_NUMBER.fullmatch(text) and math.isfinite(float(text))):
+    word = reply.strip().upper()
+    if word in _SWITCH:
+        return _SWITCH[word]
+    if not (_NUMBER.fullmatch(word) and math.isfinite(float(word))):
         raise unexpected("a number", reply)
-    return float(text)
+    return float(word)
+
+
+def text(reply: str) -> str:
+    """A reply in words. One that is not plain ASCII has been garbled."""
+    words = reply.strip()
+    if not (words.isascii() and words.isprintable()):
+        raise unexpected("plain text", reply)
+    return words
 
 
 def matches(reply: str, expected: str) -> bool:
     """Numbers are compared as numbers. Otherwise case and spaces do not count, and ``*`` is any text."""
-    reply, expected = reply.strip().replace(" ", "").upper(), expected.replace(" ", "").upper()
+    reply, expected = text(reply).replace(" ", "").upper(), expected.replace(" ", "").upper()
     if _NUMBER.fullmatch(reply) and _NUMBER.fullmatch(expected):
         return float(reply) == float(expected)
     return bool(re.fullmatch(".*".join(map(re.escape, expected.split("*"))), reply))
