@@ -33,11 +33,12 @@ class Result:
     Attributes
     ----------
     u, u_interval
-        Transmittance from environment to environment, W/(m²·K), and its 95 % interval.
+        Transmittance from environment to environment, W/(m²·K), and its 95 % interval. ``u`` is NaN
+        if the test gives none; the warnings then say why.
     model
         The continuous model; None after a steady test, which gives no coefficients.
     method
-        ``joint``, ``rp515``, ``layers`` (calculated) or ``steady``.
+        ``joint``, ``rp515``, ``layers`` (calculated), ``steady``, ``blanket`` or ``calibration``.
     step_h
         Time step of `b`, `c` and `d`.
     inside_film, outside_film
@@ -51,7 +52,7 @@ class Result:
     excluded
         The sensors, steps and time ranges that the user left out, in words.
     extras
-        Further sections of `to_dict`, made of what JSON can hold.
+        Further sections of `to_dict`, made of what JSON can hold: ``uncertainty``, ``calibration``, …
     """
 
     name: str = ""
@@ -75,7 +76,7 @@ class Result:
     @property
     def r(self) -> float | None:
         """Resistance from surface to surface, m²·K/W, if the films are known."""
-        if self.inside_film is None or self.outside_film is None:
+        if self.inside_film is None or self.outside_film is None or math.isnan(self.u):
             return None
         return 1 / self.u - self.inside_film - self.outside_film
 
@@ -162,10 +163,11 @@ class Result:
 
     @property
     def _dynamics(self) -> ModalWall:
+        name = self.name or "this result"
+        if math.isnan(self.u):
+            raise InputError("\n  ".join([f"{name}: has no U, and so no coefficients", *self.warnings]))
         if self.model is None:
-            raise InputError(
-                f"{self.name or 'this result'}: has steady values only; coefficients need a dynamic test"
-            )
+            raise InputError(f"{name}: has steady values only; coefficients need a dynamic test")
         return self.model
 
     @cached_property

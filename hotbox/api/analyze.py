@@ -1,6 +1,7 @@
 """Analyses a run file or another laboratory's log."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from datetime import datetime
 from importlib import import_module
@@ -8,11 +9,15 @@ from pathlib import Path
 from typing import Any
 
 from hotbox.analysis import exclusions
+from hotbox.analysis.calibration.soak import without_soaks
+from hotbox.analysis.calibration.usage import is_calibration, naming_calibration
 from hotbox.analysis.log import Log
 from hotbox.analysis.response_fit import check_method
 from hotbox.analysis.result import Result
+from hotbox.analysis.uncertainty.budget import with_uncertainty
 from hotbox.errors import InputError
 from hotbox.facility.files import facility_source, load_facility, parse_rig
+from hotbox.facility.model import Facility
 from hotbox.facility.rig import Rig
 from hotbox.physics.timestep import parse_step
 from hotbox.storage.hotbox_log import read_hotbox_log
@@ -24,6 +29,7 @@ TimeRange = str | tuple[str | datetime, str | datetime]
 
 #: For each kind of facility, the module whose ``reduce(log, facility, method, step_h)`` gives its result.
 _REDUCTIONS = {"hotbox": "hotbox.analysis.reduction", "blanket": "hotbox.analysis.blanket.reduction"}
+_CALIBRATION_RUN = "this run measures the facility, and gives no U: give it to `hotbox calibrate`"
 _ASSUMED_FACILITY = (
     "no facility was given, so the log is taken to come from the RP-515 reference facility; "
     "for any other box, give its file with --facility"
@@ -80,11 +86,19 @@ def analyze(
 
 
 def analyze_log(log: Log, rig: Rig, *, method: str = "joint", step_h: float = 1.0) -> Result:
-    """Reduce a log in the way that suits its kind of facility."""
+    """Reduce a log in the way that suits its kind of facility, and state the uncertainty."""
     if rig.kind not in _REDUCTIONS:
         raise InputError(f"there is no analysis for a facility of kind {rig.kind!r}")
-    result: Result = import_module(_REDUCTIONS[rig.kind]).reduce(log, rig, method, step_h)
-    return result
+    reduce: Callable[[Log, Rig, str, float], Result] = import_module(_REDUCTIONS[rig.kind]).reduce
+    if not isinstance(rig, Facility):
+        return reduce(log, rig, method, step_h)
+    if is_calibration(log):
+        duration_h = float(log.time[-1] - log.time[0]) / 3600
+        warnings = (*log.warnings, _CALIBRATION_RUN)
+        return Result(u=math.nan, method="calibration", duration_h=duration_h, warnings=warnings)
+    log = without_soaks(log)
+    result = with_uncertainty(reduce(log, rig, method, step_h), log, rig)
+    return naming_calibration(result, rig.calibration, float(log.time[-1]))
 
 
 def _read(path: Path, facility: PathLike | None, channels: list[str]) -> tuple[str, Log, Rig]:

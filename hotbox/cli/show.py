@@ -6,7 +6,7 @@ import cmath
 import json
 import math
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import zip_longest
 from typing import TYPE_CHECKING, Any
 
@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from hotbox.analysis.result import Result
 
 _MOST_TERMS = 24
+_RESPONSES = {"inv_b": "1/B", "d_over_b": "D/B", "a_over_b": "A/B"}
 
 
 def show_result(result: Result, as_json: bool = False) -> None:
@@ -26,6 +27,8 @@ def show_result(result: Result, as_json: bool = False) -> None:
             _show_steady(result)
         if result.model or result.points:
             _show_response(result)
+        if uncertainty := result.extras.get("uncertainty"):
+            _show_uncertainty(uncertainty)
         if result.model:
             _show_coefficients(result)
     show_warnings(result.warnings)
@@ -71,11 +74,16 @@ def _number(value: float | None, form: str) -> str:
     return "–" if value is None else format(value, form)
 
 
+def _interval(ends: Sequence[float] | None) -> str:
+    return ", 95 % interval {:#.4g} to {:#.4g}".format(*ends) if ends and None not in ends else ""
+
+
 def _summary(result: Result) -> Iterator[tuple[str, str]]:
-    interval = ", 95 % interval {:#.4g} to {:#.4g}".format(*result.u_interval) if result.u_interval else ""
-    yield "U", f"{result.u:#.4g} W/(m²·K){interval}"
+    limits = result.extras.get("uncertainty", {})
+    u = f"{result.u:#.4g} W/(m²·K){_interval(result.u_interval)}"
+    yield "U", "none: the warnings say why" if math.isnan(result.u) else u
     for label, value, form in (
-        ("R, surface to surface", result.r, "{:#.4g} m²·K/W"),
+        ("R, surface to surface", result.r, "{:#.4g} m²·K/W" + _interval(limits.get("r"))),
         ("Inside film", result.inside_film, "{:.4f} m²·K/W"),
         ("Outside film", result.outside_film, "{:.4f} m²·K/W"),
         ("Mean temperature", result.mean_temperature, "{:.1f} °C"),
@@ -87,7 +95,15 @@ def _summary(result: Result) -> Iterator[tuple[str, str]]:
             yield label, form.format(value)
     if result.model and (taus := result.time_constants_h):
         yield "Time constants", ", ".join(f"{tau:.3g}" for tau in taus[:6]) + (", … h" if taus[6:] else " h")
+    if slowest := [pair for pair in limits.get("time_constants_h", ())[:2] if None not in pair]:
+        yield "  95 %, slowest first", ", ".join("{:.3g} to {:.3g} h".format(*pair) for pair in slowest)
+    if supported := limits.get("supported_periods_h"):
+        yield "Supported periods", "{:.3g} to {:.3g} h".format(*supported)
     yield "Method", result.method
+    if used := result.extras.get("calibration"):
+        yield "Calibration", f"version {used.get('version')} of {used.get('date')}"
+    elif limits and result.method != "blanket":
+        yield "Calibration", "none recorded, so the facility file is taken as exact"
     for item in result.excluded:
         yield "Left out", item
 
@@ -112,12 +128,32 @@ def _show_response(result: Result) -> None:
     measured = {point.period_h: point for point in result.points}
     periods = sorted({*measured, *(STANDARD_PERIODS_H if result.model else ())}, reverse=True)
     columns = {"Period": [f"{period:g} h" for period in periods]}
-    for key, label in (("inv_b", "1/B"), ("d_over_b", "D/B"), ("a_over_b", "A/B")):
+    for key, label in _RESPONSES.items():
         if result.model and (values := getattr(result.response(periods), key)) is not None:
             columns[label] = [polar(value) for value in values]
         if any(getattr(point, key, None) is not None for point in result.points):
             columns[f"{label} measured"] = [polar(getattr(measured.get(p), key, None)) for p in periods]
     show_table("Frequency response over U", list(columns), zip(*columns.values(), strict=True))
+
+
+def _show_uncertainty(limits: Mapping[str, Any]) -> None:
+    from hotbox.analysis.result import STANDARD_PERIODS_H
+
+    radii = [row for row in limits.get("response", ()) if row["period_h"] in STANDARD_PERIODS_H]
+    if budget := sorted(limits.get("budget", ()), key=lambda row: -(row.get("u") or 0)):
+        keys = [key for key in _RESPONSES if key in budget[0]]
+        rows = (
+            (row["source"], _number(row.get("u"), ".2%"), *(_number(row.get(key), ".4f") for key in keys))
+            for row in budget
+        )
+        headings = ("Source", "U", *(f"{_RESPONSES[key]} at 24 h" for key in keys))
+        show_table("Uncertainty budget, 95 %", headings, rows)
+    if radii:
+        keys = [key for key in _RESPONSES if key in radii[0]]
+        lines = ((f"{row['period_h']:g} h", *(_number(row[key], ".4f") for key in keys)) for row in radii)
+        show_table(
+            "95 % radius of each response, over U", ("Period", *(_RESPONSES[key] for key in keys)), lines
+        )
 
 
 def _show_coefficients(result: Result) -> None:

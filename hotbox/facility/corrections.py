@@ -5,6 +5,7 @@ weights then combine phasors, steady means and their variances. A period of 0 me
 """
 
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ from hotbox.physics.transmission import laplace, transmission
 Weights = dict[str, complex]
 
 _TABLE_MARGIN = 1.01
+_REMEMBERED = 512  # a calibration asks for the same part at the same period thousands of times
 
 
 class BaffleAdmittances(NamedTuple):
@@ -74,6 +76,7 @@ def baffle_storage(baffle: Baffle, period_h: float) -> tuple[complex, complex]:
     return baffle.area * (each.back - each.through), baffle.area * (each.front - each.through)
 
 
+@lru_cache(maxsize=_REMEMBERED)
 def baffle_admittances(baffle: Baffle, period_h: float) -> BaffleAdmittances:
     """The elements of Eq. 13, for a baffle that need not be symmetric."""
     s = _laplace(period_h)
@@ -99,6 +102,7 @@ def guard_storage(shell: Shell, period_h: float) -> complex | None:
     return None if shell.table else shell.area * _shell_admittances(shell, period_h)[1]
 
 
+@lru_cache(maxsize=_REMEMBERED)
 def _shell_admittances(shell: Shell, period_h: float) -> tuple[complex, complex]:
     """Flux into the inner face per kelvin across the shell, and per kelvin of the guard (Eqs. 4 and 5)."""
     (a, b), (c, d) = transmission(shell.layer, _laplace(period_h))

@@ -4,6 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from hotbox.facility.calibration import Calibration
 from hotbox.facility.rig import Rig
 from hotbox.physics.layers import Layers
 from hotbox.schema import Model, NonNegative, Number, Positive
@@ -69,5 +70,6 @@ class Facility(Rig):
     flanking: NonNegative = 0.0
     baffle: Baffle
     shell: Shell
+    calibration: Calibration | None = None
     log_columns: dict[str, str] = Field(default_factory=dict)
     """For each of our column names, what another logger calls it."""

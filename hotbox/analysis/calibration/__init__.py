@@ -1,0 +1,1 @@
+"""Measures the constants of a hot box on a specimen of known properties."""

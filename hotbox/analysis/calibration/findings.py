@@ -1,0 +1,144 @@
+"""What a calibration found: its constants, RP-515's Table 4, and whether it can be believed."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from hotbox.analysis.calibration.fit import Fit, fit_constants, specimen_flux_weights
+from hotbox.analysis.calibration.readings import Reading, lacking
+from hotbox.errors import InputError
+from hotbox.facility.calibration import CONSTANTS, COVERAGE
+from hotbox.facility.corrections import combine
+from hotbox.facility.model import Facility, Part
+from hotbox.physics.layers import Layer
+
+#: Of Q_S. The paper's own Table 4 differs by 2 % at 24 h, and by 12 % at 3 h.
+CONFIRMED_WITHIN = 0.02
+_NOTABLE_DIFFERENCE = 0.05
+_WORST_DIFFERENCE = 0.2
+_NOTABLE_SCATTER = 10.0
+_NOTABLE_FLANKING = 0.5  # of the specimen's own conductance
+
+
+@dataclass(frozen=True)
+class FoundConstant:
+    """A constant before and after the calibration, and the 95 % limit of the new value."""
+
+    name: str
+    label: str
+    units: str
+    before: float
+    value: float
+    limit: float
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """A row of Table 4: heat into the calorimeter from the specimen, W per kelvin of the cold side."""
+
+    period_h: float
+    box: complex
+    """Q_B + Q_C with the flanking loss, by the calibrated B and C."""
+    specimen: complex
+    """−Q_S, from the specimen's surface temperatures."""
+    box_before: complex
+    """Q_B + Q_C by the layers as they were described, with the new steady constants."""
+
+    @property
+    def difference(self) -> float:
+        """W/K."""
+        return abs(self.box - self.specimen)
+
+    @property
+    def difference_before(self) -> float:
+        """W/K."""
+        return abs(self.box_before - self.specimen)
+
+
+@dataclass(frozen=True)
+class Findings:
+    """The fit, and what a reader should see of it."""
+
+    fit: Fit
+    constants: tuple[FoundConstant, ...]
+    table_4: tuple[Comparison, ...]
+    warnings: tuple[str, ...]
+
+
+def find_constants(readings: Sequence[Reading], start: Facility, board: Layer, accuracy: float) -> Findings:
+    """Calibrate ``start``. Raises `InputError` if the readings are too few, or fit no facility."""
+    if missing := list(lacking(readings)):
+        raise InputError(f"a calibration still needs {'; '.join(missing)}: run the sequence `calibration`")
+    fit = fit_constants(readings, start, board, accuracy)
+    tests = sorted((each for each in readings if each.cold_side), key=lambda each: -each.period_h)
+    table = tuple(_comparison(reading, start, fit.facility) for reading in tests)
+    worst = max(row.difference / abs(row.specimen) for row in table)
+    if fit.strained or worst > _WORST_DIFFERENCE:
+        cause = (
+            f"{' and '.join(fit.strained)} would be far out" if fit.strained else f"Q_S is {worst:.0%} out"
+        )
+        raise InputError(
+            f"no facility fits these runs ({cause}): check that the specimen file describes the board "
+            "that was mounted, and check the facility's areas and sensors"
+        )
+    return Findings(fit, _constants(start, fit), table, tuple(_doubts(fit, board, worst)))
+
+
+def constant_values(facility: Facility) -> dict[str, tuple[str, str, float]]:
+    """The label, units and value of each constant that is shown."""
+    baffle, shell = facility.baffle, facility.shell
+    return {
+        "inside_film": ("Warm film R₁", "m²·K/W", facility.inside_film),
+        "outside_film": ("Cold film R₂", "m²·K/W", facility.outside_film),
+        "flanking": ("Flanking loss", "W/K", facility.flanking),
+        "thermopile_w_per_mv": ("Thermopile constant", "W/mV", shell.thermopile_w_per_mv),
+        "thermopile_offset_mv": ("Thermopile offset", "mV", shell.thermopile_offset_mv),
+        "baffle_resistance": ("Baffle resistance", "m²·K/W", sum(layer.r for layer in baffle.layer)),
+        "baffle_capacity": ("Baffle heat capacity", "kJ/K", sum(_capacities(baffle))),
+        "shell_resistance": ("Shell resistance", "m²·K/W", sum(layer.r for layer in shell.layer)),
+        "shell_capacity": ("Shell heat capacity", "kJ/K", sum(_capacities(shell))),
+    }
+
+
+def _capacities(part: Part) -> list[float]:
+    return [part.area * layer.capacity / 1000 for layer in part.layer]
+
+
+def _constants(start: Facility, fit: Fit) -> tuple[FoundConstant, ...]:
+    before, found = constant_values(start), []
+    for name, (label, units, value) in constant_values(fit.facility).items():
+        part, _, kind = name.partition("_")
+        slopes = {name: value if kind in ("resistance", "capacity") else 1.0}
+        if kind == "capacity":
+            slopes[f"{part}_core"] = sum(_capacities(getattr(fit.facility, part))[1:-1])
+        gradient = np.array([slopes.get(key, 0.0) for key in CONSTANTS])
+        limit = COVERAGE * float(np.sqrt(gradient @ fit.covariance @ gradient))
+        found.append(FoundConstant(name, label, units, before[name][2], value, limit))
+    return tuple(found)
+
+
+def _comparison(reading: Reading, start: Facility, found: Facility) -> Comparison:
+    shell = found.shell.model_copy(update={"layer": start.shell.layer})
+    described = found.model_copy(update={"baffle": start.baffle, "shell": shell})
+    box, before = (
+        combine(specimen_flux_weights(each, reading.period_h), reading.values) for each in (found, described)
+    )
+    per_kelvin = -found.area / reading.values["t_cold"]
+    return Comparison(reading.period_h, box * per_kelvin, reading.fluxes[0] * per_kelvin, before * per_kelvin)
+
+
+def _doubts(fit: Fit, board: Layer, worst: float) -> list[str]:
+    doubts = []
+    if worst > _NOTABLE_DIFFERENCE:
+        doubts.append(f"even refitted, B and C miss the specimen's heat flow by {worst:.0%}")
+    if fit.scatter > _NOTABLE_SCATTER:
+        doubts.append(
+            f"the steps disagree by {fit.scatter:.0f} times their noise; the limits allow for it"
+        )
+    if fit.facility.flanking > _NOTABLE_FLANKING * fit.facility.area / board.r:
+        doubts.append(
+            f"a flanking loss of {fit.facility.flanking:.2g} W/K is large beside the specimen's flow: "
+            "check the specimen's conductivity and its seal"
+        )
+    return doubts

@@ -1,0 +1,1 @@
+"""The 95 % uncertainty of a hot-box result."""

@@ -1,0 +1,68 @@
+"""Changes the constants that a calibration measures, and says how far the sensors can be trusted."""
+
+import math
+from collections.abc import Mapping
+from typing import Any, TypeVar
+
+import numpy as np
+
+from hotbox.facility.calibration import COVERAGE, Constant
+from hotbox.facility.model import Facility, Part
+from hotbox.physics.layers import Layer
+
+P = TypeVar("P", bound=Part)
+
+#: m²·K/W. Typical of the calorimeter's air on the shell and behind the baffle, which no file states.
+STILL_AIR_FILM = 0.15
+#: 95 % limits, unless a quantity gives its ``accuracy``: K for a thermocouple, and a share of the power.
+_THERMOCOUPLE_ACCURACY = 0.1
+_OTHER_ACCURACIES = {"power_w": 0.01, "thermopile_mv": 0.0}
+
+
+def shifted(facility: Facility, changes: Mapping[Constant, float]) -> Facility:
+    """The facility with each change added to its constant, or to the logarithm of a relative one."""
+    by = {str(key): float(value) for key, value in changes.items()}
+
+    def added(owner: Any, *keys: str) -> dict[str, float]:
+        return {key: getattr(owner, key) + by.get(key, 0.0) for key in keys}
+
+    def part(name: str) -> Any:
+        factors = (math.exp(by.get(f"{name}_{key}", 0.0)) for key in ("resistance", "capacity", "core"))
+        return _scaled(getattr(facility, name), *factors)
+
+    thermopile = added(facility.shell, "thermopile_w_per_mv", "thermopile_offset_mv")
+    parts = {"baffle": part("baffle"), "shell": part("shell").model_copy(update=thermopile)}
+    return facility.model_copy(update=added(facility, "inside_film", "outside_film", "flanking") | parts)
+
+
+def sensor_sigma(facility: Facility, column: str) -> float:
+    """The standard deviation of a column's fixed error: an offset, or for the power a gain.
+
+    Each thermocouple has an error of its own, so the mean of several has a smaller one.
+    """
+    quantity = facility.quantities.get(column)
+    stated = quantity.accuracy if quantity else None
+    accuracy = _OTHER_ACCURACIES.get(column, _THERMOCOUPLE_ACCURACY) if stated is None else stated
+    if quantity is None or quantity.combine == "product":
+        return accuracy / COVERAGE
+    weights = np.array(quantity.weights or np.ones(len(quantity.channels)))
+    return accuracy / COVERAGE * float(np.linalg.norm(weights) / weights.sum())
+
+
+def _scaled(part: P, resistance: float, capacity: float, core: float) -> P:
+    layers = tuple(
+        _scaled_layer(layer, resistance, capacity * (core if 0 < index < len(part.layer) - 1 else 1))
+        for index, layer in enumerate(part.layer)
+    )
+    table = tuple(row.model_copy(update={"amplitude": row.amplitude * capacity}) for row in part.table)
+    stated = getattr(part, "resistance", None)
+    own = {"resistance": stated * resistance} if stated else {}
+    return part.model_copy(update={"layer": layers, "table": table, **own})
+
+
+def _scaled_layer(layer: Layer, resistance: float, capacity: float) -> Layer:
+    if layer.conductivity is None or layer.density is None:
+        return layer.model_copy(update={"resistance": layer.r * resistance})
+    return layer.model_copy(
+        update={"conductivity": layer.conductivity / resistance, "density": layer.density * capacity}
+    )

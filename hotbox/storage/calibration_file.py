@@ -1,0 +1,93 @@
+"""Writes a calibration as a new facility file, which keeps the comments and the layout of the old one."""
+
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path, PureWindowsPath
+from typing import Any
+
+import tomlkit
+
+from hotbox import tomlfile
+from hotbox.errors import InputError
+from hotbox.facility.calibration import Calibration
+from hotbox.facility.model import Facility
+from hotbox.outputs import check_output, replacing
+from hotbox.storage.result_file import storable
+from hotbox.tomlfile import Source
+
+_DIGITS = 6
+
+
+def calibrated_text(
+    text: str, facility: Facility, offsets: Mapping[str, tuple[float, ...]], record: Calibration | None = None
+) -> str:
+    """``text`` with the constants of ``facility``, the sensors' offsets and the calibration's record."""
+    document: Any = tomlkit.parse(text)
+    _update(document, facility, "inside_film", "outside_film", "flanking")
+    _update(document["shell"], facility.shell, "thermopile_w_per_mv", "thermopile_offset_mv")
+    for name in ("baffle", "shell"):
+        for table, layer in zip(document[name].get("layer", ()), getattr(facility, name).layer, strict=True):
+            _update(table, layer, "conductivity", "density", "resistance")
+    for name, values in offsets.items():
+        document["quantities"][name]["offsets"] = list(values)
+    document.pop("calibration", None)
+    return f"{tomlkit.dumps(document).rstrip()}\n\n{_record_text(record) if record else ''}"
+
+
+def next_version(facility: Facility, folder: Path) -> int:
+    """One more than the facility's own, and than any other calibration of it in ``folder``."""
+    relatives = [facility]
+    for path in filter(Path.is_file, folder.glob("*.toml")):
+        with suppress(InputError):
+            relatives.append(tomlfile.parse(tomlfile.read(path), Facility))
+    records = [each.calibration for each in relatives if each.name == facility.name]
+    return 1 + max((record.version for record in records if record), default=0)
+
+
+def default_name(source: Source, record: Calibration) -> str:
+    """``lab-cal2-2026-03-01.toml``, from ``lab.toml`` or from an earlier calibration of it."""
+    stem = re.sub(r"-cal\d+-[\d-]+$", "", PureWindowsPath(source.name).stem)
+    return f"{stem}-cal{record.version}-{record.date}.toml"
+
+
+def check_new(path: Path) -> None:
+    """Refuse, before any work is done, a name that is taken: no option replaces a calibration."""
+    if path.is_file():
+        raise InputError(f"{path}: already exists, and a calibration replaces no file; choose another name")
+    check_output(path, force=False)
+
+
+def write_new(path: Path, text: str) -> None:
+    """Write a file that does not exist yet, whole or not at all."""
+    check_new(path)
+    with replacing(path) as temporary:
+        temporary.write_text(text, encoding="utf-8")
+
+
+def _update(table: Any, model: Any, *keys: str) -> None:
+    for key in keys:
+        value = getattr(model, key)
+        if value is not None and value != table.get(key, 0):
+            table[key] = _rounded(value)
+
+
+def _rounded(value: float) -> float:
+    return float(f"{round(value, 9):.{_DIGITS}g}")
+
+
+def _record_text(record: Calibration) -> str:
+    table = tomlkit.table()
+    table.update(version=record.version, date=record.date, valid_days=record.valid_days)
+    table.update(runs=[storable(name) for name in record.runs], specimen=storable(record.specimen))
+    if record.correlation:
+        rows = tomlkit.array()
+        rows.extend([round(value, _DIGITS) for value in row] for row in record.correlation)
+        table.add(tomlkit.comment("Between the errors of the constants below, in their order."))
+        table["correlation"] = rows.multiline(True)
+    if record.uncertainty:
+        limits = tomlkit.table()
+        limits.add(tomlkit.comment("95 % limits. Those of the baffle and the shell are relative."))
+        limits.update({key: _rounded(value) for key, value in record.uncertainty.items()})
+        table["uncertainty"] = limits
+    return tomlkit.dumps({"calibration": table})

@@ -1,0 +1,30 @@
+"""Reads the runs and logs that a calibration is made from."""
+
+from pathlib import Path
+
+import numpy as np
+
+from hotbox.analysis.log import Log, LogStep
+from hotbox.arrays import Floats
+from hotbox.facility.model import Facility
+from hotbox.storage.hotbox_log import read_hotbox_log
+from hotbox.storage.run_file import is_run_file, open_run, read_run
+
+
+def read_log(path: Path, facility: Facility) -> Log:
+    """A run with the facility's sensor offsets, or a log under its column names."""
+    return read_run(path, rig=facility).log if is_run_file(path) else read_hotbox_log(path, facility)
+
+
+def read_thermocouples(path: Path, step: LogStep, facility: Facility) -> dict[str, Floats]:
+    """Each thermocouple of a run over one step, °C, with its present offset; NaN where it was left out."""
+    readings = {}
+    with open_run(path) as file:
+        for name, quantity in facility.quantities.items():
+            offsets = quantity.offsets or [0.0] * len(quantity.channels)
+            for channel, offset in zip(quantity.channels, offsets, strict=True):
+                sensor = f"{name}@{channel}"
+                if quantity.units == "degC" and sensor in file["channels"]:
+                    values = file["channels"][sensor][step.rows] * quantity.scale + offset
+                    readings[sensor] = np.where(file["channels_used"][sensor][step.rows], values, np.nan)
+    return readings
