@@ -19,14 +19,14 @@ def film(found: Estimate, facility: Facility, key: str) -> float | None:
 
     The drop across a film is its resistance times a flux that has the wall's modes and the steady gain U.
     """
-    spectra, nominal = found.target.spectra, float(getattr(facility, key))
+    spectra, nominal = found.best.target.spectra, float(getattr(facility, key))
     if SURFACES[key] not in spectra.stretches[0].columns:
         return None
     drops = [_drop(each, key) / nominal for each in spectra.stretches]
     noise = [np.full(len(each), _NOISE_K / nominal) for each in drops]
-    target = modes.Target(spectra, drops, noise, found.target.u, _FACE_ADMITTANCE)
-    fit = modes.refined(target, modes.fit(target, found.best.free_h, found.best.depth))
-    chi_square, freedom = modes.misfit(target, fit)
+    target = modes.Target(spectra, drops, noise, found.best.target.u, _FACE_ADMITTANCE)
+    fit = modes.refined(modes.fit(target, found.best.free_h))
+    chi_square, freedom = modes.misfit(fit)
     sigma = np.linalg.norm(fit.deviations[:, 0]) * np.sqrt(max(1.0, chi_square / max(freedom, 1)))
     measured = float(nominal * fit.weights[0] / found.u)
     return measured if sigma < _WORST_SIGMA * found.u and 0 < measured < 1 / found.u else None

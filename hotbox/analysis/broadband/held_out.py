@@ -3,7 +3,7 @@
 from scipy.special import fdtri
 
 from hotbox.analysis.broadband import modes
-from hotbox.analysis.broadband.estimate import estimate, noise_shapes
+from hotbox.analysis.broadband.estimate import estimate, flux_target
 from hotbox.analysis.broadband.record import Record
 from hotbox.analysis.broadband.spectra import Spectra, spectra_of
 from hotbox.errors import InputError
@@ -27,14 +27,9 @@ def surprise(record: Record, whole: Spectra, facility: Facility) -> float | None
         earlier = estimate(spectra := spectra_of(start, facility))
     except InputError:
         return None
-    best, shapes = earlier.best, noise_shapes(whole, earlier.best)
-    scale = earlier.target.noise[0][0] / shapes[0][0]
-    fluxes = [each.flux for each in whole.stretches]
-    target = modes.Target(whole, fluxes, [scale * each for each in shapes], earlier.target.u)
-    before = target._replace(
-        spectra=spectra, values=earlier.target.values, noise=[scale * n for n in noise_shapes(spectra, best)]
-    )
-    costs = [modes.refined(each, modes.fit(each, best.free_h, best.depth)).cost for each in (before, target)]
+    best = earlier.best
+    targets = (flux_target(each, best, best.target.scale) for each in (spectra, whole))
+    costs = [modes.refined(modes.fit(target, best.free_h)).cost for target in targets]
     added = max(_equations(whole) - _equations(spectra), 1)
     limit = max(float(fdtri(added, earlier.freedom, _CONFIDENCE)), _LEAST_LIMIT)
     return max(costs[1] - costs[0], 0.0) / added / limit

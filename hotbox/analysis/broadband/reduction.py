@@ -18,7 +18,7 @@ from hotbox.errors import InputError
 from hotbox.facility.corrections import required_columns
 from hotbox.facility.model import Facility
 
-#: 95 % limits of U, 1/B over U and D/B. Beyond the first a result is doubtful; beyond the second there is none.
+#: 95 % limits of U, 1/B over U and D/B. Beyond the first a result is doubtful, and beyond the next refused.
 TOLERANCES = (0.01, 0.01, 0.02)
 _WORST = (0.05, 0.05, 0.1)
 _POINTS_H = (*STANDARD_PERIODS_H, 3.0)
@@ -43,7 +43,7 @@ def analyze_broadband(log: Log, facility: Facility, method: str = "joint", step_
         )
     inside, outside = (_film(found, facility, key, warnings) for key in films.SURFACES)
     flux = found.u * (spectra.t_warm - spectra.t_cold)
-    mean_temperature = (spectra.t_warm + spectra.t_cold + flux * (outside - inside)) / 2
+    mean_temperature = spectra.t_middle + flux * (outside - inside) / 2
     line = ResistanceLine(mean_temperature, 1 / found.u - inside - outside, -found.per_k / found.u)
     return replace(
         result,
@@ -60,7 +60,7 @@ def analyze_broadband(log: Log, facility: Facility, method: str = "joint", step_
 def _check_u(found: Estimate, facility: Facility) -> None:
     if not found.doubts[0] <= _WORST[0]:
         raise InputError(
-            f"the record does not determine U: after {found.target.spectra.hours:.3g} h it is uncertain by "
+            f"the record does not determine U: after {found.best.target.spectra.hours:.3g} h it is uncertain by "
             f"{found.u_half_width:.2g} W/(m²·K). It takes a longer test, or more heat through the wall"
         )
     if not 0 < found.u < 1 / facility.inside_film:
@@ -72,7 +72,7 @@ def _check_u(found: Estimate, facility: Facility) -> None:
 
 def _dynamics(found: Estimate, method: str, step_h: float) -> Result:
     """The passive wall that is closest to the estimate or, if that is too open, the points that are known."""
-    periods = [period for period in _POINTS_H if period >= found.target.spectra.shortest_h]
+    periods = [period for period in _POINTS_H if period >= found.best.target.spectra.shortest_h]
     points = [_point(found, period_h) for period_h in periods]
     points = [point for point in points if point.inv_b is not None or point.d_over_b is not None]
     if all(np.less_equal(found.doubts, _WORST)) and len(points) > 1:

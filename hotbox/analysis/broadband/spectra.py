@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.interpolate import CubicSpline
@@ -12,8 +13,6 @@ from hotbox.facility import corrections
 from hotbox.facility.corrections import Weights
 from hotbox.facility.model import Facility
 
-#: The lags through which a layer whose conductivity varies may feel the cold side, hours.
-DEPTHS_H = (0.0, 1.5, 5.0)
 _SHORTEST_PERIOD_H = 1.25
 _ROWS_PER_CYCLE = 4
 _NODES = 10
@@ -38,10 +37,10 @@ class Spectrum:
     """The transform of 1."""
     pulse: float
     """The transform of a pulse of unit area, in hours, at the start."""
-    squares: tuple[Complexes, ...]
-    """Of (T_C − its mean)²/2, after each lag of `DEPTHS_H`."""
-    warm_square: Complexes
-    """The same of T_E, for which the baffle's front stands in."""
+    swings: Complexes
+    """A column each for T_E and T_C about their means, and for half the square of the cold face's swing."""
+    curve: Complexes
+    """((T_E − T_m)² − (T_C − T_m)²)/2."""
     flux: Complexes
     warm: Complexes
 
@@ -68,6 +67,16 @@ class Spectra:
     hours: float
     t_warm: float
     t_cold: float
+    t_middle: float
+    """T_m, the temperature at which U holds, if conductivity varies."""
+
+
+class _Levels(NamedTuple):
+    warm: float
+    cold: float
+    middle: float
+    cold_face: float
+    flux_offset: float
 
 
 def guard_moves(record: Record) -> bool:
@@ -89,11 +98,23 @@ def spectra_of(record: Record, facility: Facility) -> Spectra:
     means = {key: complex(record.whole(key).mean()) for key in ("t_cold", *warm)}
     t_warm = corrections.combine(corrections.environment_weights(facility, 0), means).real
     t_cold, offset = means["t_cold"].real, corrections.flux_offset(facility)
+    face = float(record.whole(_cold_face(record.stretches[0])).mean())
+    levels = _Levels(t_warm, t_cold, _middle(record, t_warm, t_cold), face, offset)
     stretches = (
-        _spectrum(each, record.interval_h, shortest_h, (flux, warm), offset, (t_warm, t_cold))
-        for each in record.stretches
+        _spectrum(each, record.interval_h, shortest_h, (flux, warm), levels) for each in record.stretches
     )
-    return Spectra(tuple(stretches), shortest_h, record.hours, t_warm, t_cold)
+    return Spectra(tuple(stretches), shortest_h, record.hours, t_warm, t_cold, levels.middle)
+
+
+def _cold_face(stretch: dict[str, Floats]) -> str:
+    return "t_surface_cold" if "t_surface_cold" in stretch else "t_cold"
+
+
+def _middle(record: Record, t_warm: float, t_cold: float) -> float:
+    """The mean temperature weighted by the heat flow, which is largest while the cold face is coldest."""
+    warm, cold = (record.whole(key).var() for key in ("t_baffle_front", _cold_face(record.stretches[0])))
+    across = np.copysign(max(abs(t_warm - t_cold), np.sqrt(warm + cold), 1.0), t_warm - t_cold)
+    return float(t_warm + t_cold + (warm - cold) / across) / 2
 
 
 def _flux_weights(facility: Facility, period_h: float, guard: bool) -> Weights:
@@ -103,7 +124,7 @@ def _flux_weights(facility: Facility, period_h: float, guard: bool) -> Weights:
 
 
 def _curves(weights_at: Callable[[float], Weights], periods_h: list[float]) -> _Curves:
-    """Each weight against ω. Its symmetry about the steady state carries it beyond a table's longest period."""
+    """Each weight against ω. Its symmetry about ω = 0 carries it beyond a table's longest period."""
     steady, rows = weights_at(0), [weights_at(period_h) for period_h in periods_h]
     omega = 2 * np.pi / np.array(periods_h)
     values = {key: np.array([row[key] for row in rows]) for key in steady}
@@ -118,8 +139,7 @@ def _spectrum(
     interval_h: float,
     shortest_h: float,
     curves: tuple[_Curves, _Curves],
-    flux_offset: float,
-    means: tuple[float, float],
+    levels: _Levels,
 ) -> Spectrum:
     count = len(stretch["t_cold"])
     omega = 2 * np.pi / (count * interval_h) * np.arange(int(count * interval_h / shortest_h + 1e-6) + 1)
@@ -129,28 +149,22 @@ def _spectrum(
         return np.fft.rfft(values)[: len(omega)] * scale
 
     columns = {key: transform(values) for key, values in stretch.items()}
-    flux, warm = ({key: curve(omega) for key, curve in each.items()} for each in curves)
+    weights = [{key: curve(omega) for key, curve in each.items()} for each in curves]
+    flux, warm = (np.sum([weight * columns[key] for key, weight in each.items()], axis=0) for each in weights)
     constant = transform(np.ones(count))
-    lagged = (_lagged(stretch["t_cold"] - means[1], lag_h / interval_h) for lag_h in DEPTHS_H)
+    swings = [warm - levels.warm * constant, columns["t_cold"] - levels.cold * constant]
+    square = transform((stretch[_cold_face(stretch)] - levels.cold_face) ** 2 / 2)
+    above, below = levels.warm - levels.middle, levels.middle - levels.cold
+    curve = above * swings[0] + below * swings[1] + (above**2 - below**2) / 2 * constant - square
     return Spectrum(
         s=1j * omega,
         columns=columns,
-        flux_weights=flux,
-        warm_weights=warm,
+        flux_weights=weights[0],
+        warm_weights=weights[1],
         constant=constant,
         pulse=1 / (interval_h * np.sqrt(count)),
-        squares=tuple(transform(each**2 / 2) for each in lagged),
-        warm_square=transform((stretch["t_baffle_front"] - means[0]) ** 2 / 2),
-        flux=sum((weight * columns[key] for key, weight in flux.items()), flux_offset * constant),
-        warm=np.sum([weight * columns[key] for key, weight in warm.items()], axis=0),
+        swings=np.column_stack([*swings, square]),
+        curve=curve + transform((stretch["t_baffle_front"] - levels.warm) ** 2 / 2),
+        flux=flux + levels.flux_offset * constant,
+        warm=warm,
     )
-
-
-def _lagged(values: Floats, lag_rows: float) -> Floats:
-    """A first-order lag that starts at the first value."""
-    if not lag_rows:
-        return values
-    size = 2 * len(values)
-    kernel = -np.expm1(-1 / lag_rows) * np.exp(-np.arange(len(values)) / lag_rows)
-    product = np.fft.rfft(values - values[0], size) * np.fft.rfft(kernel, size)
-    return values[0] + np.fft.irfft(product, size)[: len(values)]

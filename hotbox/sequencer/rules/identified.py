@@ -21,15 +21,15 @@ Accuracy = Annotated[Positive, Field(le=0.05)]
 
 
 class Identified(Rule):
-    """The 95 % limits that noise leaves are within the accuracies, and the last fifth of the run is predicted.
+    """The 95 % limits that noise leaves are within the accuracies, and the run's last fifth is predicted.
 
     ``u`` and ``d_over_b`` are relative, ``inv_b`` is over U, and ``per_k`` is of the relative change of U per
     kelvin. The whole run so far counts, and not this step alone.
     """
 
-    u: Accuracy = 0.005
-    inv_b: Accuracy = 0.007
-    d_over_b: Accuracy = 0.014
+    u: Accuracy = 0.007
+    inv_b: Accuracy = 0.008
+    d_over_b: Accuracy = 0.016
     per_k: Accuracy | None = None
     every_h: ClassVar[float] = 2.0
 
@@ -58,7 +58,7 @@ class Identified(Rule):
         return max(slope, *(doubt / each for doubt, each in zip(found.doubts, wanted, strict=True)))
 
     def expected_h(self, step: Step, lag_h: float) -> float:
-        tighter = max(0.005 / self.u, 0.007 / self.inv_b, 0.014 / self.d_over_b)
+        tighter = max(0.007 / self.u, 0.008 / self.inv_b, 0.016 / self.d_over_b)
         return (18 + 2 * lag_h) * tighter**0.4
 
     def faults(self, step: Step, rig: Rig) -> list[str]:
