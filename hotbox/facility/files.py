@@ -2,6 +2,7 @@
 
 from hotbox import tomlfile
 from hotbox.errors import InputError
+from hotbox.facility.blanket import BlanketUnit
 from hotbox.facility.model import Facility
 from hotbox.facility.rig import Rig
 from hotbox.physics.layers import Wall
@@ -10,7 +11,10 @@ from hotbox.tomlfile import PathLike, Source
 REFERENCE = "reference"
 
 #: For each kind of facility: the model of its file, and the shipped file that the simulator stands for.
-KINDS: dict[str, tuple[type[Rig], str]] = {"hotbox": (Facility, REFERENCE)}
+KINDS: dict[str, tuple[type[Rig], str]] = {
+    "hotbox": (Facility, REFERENCE),
+    "blanket": (BlanketUnit, "blanket-unit"),
+}
 
 
 def facility_source(name: PathLike = REFERENCE) -> Source:

@@ -1,0 +1,1 @@
+"""The two-blanket envelope test unit: its admittance matrix, its calibration and its guard servo."""

@@ -1,0 +1,77 @@
+"""Ends a blanket test once the wall's admittance matrix is stable."""
+
+from typing import Annotated, Any, ClassVar
+
+import numpy as np
+from pydantic import Field
+
+from hotbox.analysis.blanket.balance import balance
+from hotbox.analysis.blanket.estimate import NOISE, PERIODS_H, Estimate, estimate, named, response_rows
+from hotbox.analysis.blanket.reduction import shares_of_own
+from hotbox.analysis.exclusions import without_times
+from hotbox.analysis.log import Log
+from hotbox.analysis.result import jsonable
+from hotbox.errors import InputError
+from hotbox.facility.blanket import FACES, BlanketUnit
+from hotbox.facility.rig import Rig
+from hotbox.schema import Positive
+from hotbox.sequencer.evidence import Evidence
+from hotbox.sequencer.rules import Rule, Verdict, nearness
+from hotbox.sequencer.sequence import Step
+
+_EARLIER = 0.75  # of the record
+
+
+class Admittance(Rule):
+    """Noise leaves each admittance within ``tolerance``, and the last quarter of the run moved none by more.
+
+    U is held to half of that.
+    """
+
+    tolerance: Annotated[Positive, Field(le=0.1)] = 0.02
+    every_h: ClassVar[float] = 6.0
+
+    def judge(self, evidence: Evidence) -> Verdict:
+        assert isinstance(evidence.rig, BlanketUnit)
+        log = evidence.log()
+        try:
+            found = estimate(log, evidence.rig)
+        except InputError as error:
+            return Verdict(False, 0.0, str(error))
+        half_width, radii = float(found.half_widths(0)[NOISE]), found.radii(PERIODS_H)[NOISE]
+        if not half_width < found.u:
+            return Verdict(False, 0.0, "too early to judge")
+        doubt = max(2 * half_width / found.u, shares_of_own(found, radii).max())
+        may_end = doubt <= self.tolerance and evidence.elapsed_h >= evidence.step.min_h
+        if may_end:
+            doubt = max(doubt, _recent_change(found, log))
+        note = f"the admittances are known to {min(doubt, 1):.1%}; the limit is {self.tolerance:.1%}"
+        done, near = bool(may_end and doubt <= self.tolerance), nearness(doubt / self.tolerance)
+        if balance(found).leaks:
+            return Verdict(done, near, "heat leaks sideways, so this section has no meaningful U")
+        return Verdict(done, near, note, _detail(found, half_width, named(radii, "_radius")))
+
+    def expected_h(self, step: Step, lag_h: float) -> float:
+        return 48 + 2 * lag_h
+
+    def faults(self, step: Step, rig: Rig) -> list[str]:
+        if not isinstance(rig, BlanketUnit):
+            return ["until: 'admittance' is for a blanket unit"]
+        still = [f for f in FACES if not (shape := step.shapes.get(f"{f}.power")) or shape.cycle_h == 0]
+        return [f"until: 'admittance' needs {face}.power to be switched in this step" for face in still]
+
+
+def _recent_change(found: Estimate, log: Log) -> float:
+    """How far the estimate has moved since the record was a quarter shorter."""
+    since = log.time[int(_EARLIER * len(log.time))]
+    try:
+        earlier = estimate(without_times(log, [(since, log.time[-1])]), found.unit)
+    except InputError:
+        return np.inf
+    moved = np.abs(earlier.admittances(PERIODS_H) - found.admittances(PERIODS_H)) / found.u
+    return float(max(2 * abs(earlier.u / found.u - 1), shares_of_own(found, moved).max()))
+
+
+def _detail(found: Estimate, half_width: float, radii: dict[str, Any]) -> dict[str, Any]:
+    response = response_rows(PERIODS_H, **named(found.admittances(PERIODS_H) / found.u), **radii)
+    return dict(jsonable({"u": found.u, "u_half_width": half_width, "response": response}))
