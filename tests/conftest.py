@@ -6,10 +6,17 @@ from pathlib import Path
 import pytest
 
 from hotbox.cli import main
+from tests.support.qt import why_qt_is_missing
 
 # Before numpy loads: the matrices are small, and the workers share the cores.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+def pytest_addoption(pluginmanager):
+    """pytest-qt would stop the whole run where Qt cannot be imported; tests/gui then skips itself."""
+    if why_qt_is_missing():
+        pluginmanager.set_blocked("pytest-qt")
 
 
 @pytest.fixture(scope="session")

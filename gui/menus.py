@@ -1,0 +1,119 @@
+"""The menus and their shortcuts."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, cast
+
+from PySide6.QtCore import QUrl
+from PySide6.QtGui import QAction, QActionGroup, QDesktopServices, QKeySequence
+from PySide6.QtWidgets import QMenu
+
+import hotbox
+from gui.orders import ORDERS, is_allowed
+from gui.preferences import preferences
+from gui.widgets.dialogs import confirm, pick_path, show_message
+
+if TYPE_CHECKING:
+    from gui.window import Window
+
+_FILES = "Runs, logs, sequences and specimens (*.h5 *.hdf5 *.csv *.tsv *.txt *.toml);;All files (*)"
+_STOP_SERVICE = (
+    "Stop the lab service?\n\nThe box is made safe, and nothing is measured. "
+    "A running test carries on when the service starts again."
+)
+_ABOUT = (
+    f"Hotbox {hotbox.__version__}\n\nRuns a guarded hot-box laboratory, and turns its tests into "
+    "z-transfer coefficients.\n\nTests are run by the lab service, so this window can be closed at any time."
+)
+
+
+def add_menus(window: "Window", pages: list[str]) -> None:
+    """All of them."""
+    bar = window.menuBar()
+    _file_menu(bar.addMenu("&File"), window)
+    _edit_menu(bar.addMenu("&Edit"), window)
+    _view_menu(bar.addMenu("&View"), window, pages)
+    _lab_menu(bar.addMenu("&Lab"), window)
+    help_menu = bar.addMenu("&Help")
+    _add(help_menu, "&Shortcuts", lambda: show_message(window, _shortcuts(window), error=False), "F1")
+    _add(help_menu, "&About Hotbox", lambda: show_message(window, _ABOUT, error=False))
+
+
+def _add(menu: QMenu, text: str, action: Callable[[], object], keys: str = "") -> QAction:
+    made = menu.addAction(text)
+    made.setShortcut(QKeySequence(keys))
+    made.triggered.connect(lambda: action())
+    return made
+
+
+def _file_menu(menu: QMenu, window: "Window") -> None:
+    folder = QUrl.fromLocalFile(window.session.lab.folder.path)
+    _add(menu, "&Open…", lambda: pick_path(window, "Open", window.open_file, _FILES), "Ctrl+O")
+    save = _add(menu, "&Save", lambda: window.current.save(), "Ctrl+S")
+    save.setEnabled(False)
+    window.undo_group.activeStackChanged.connect(lambda stack: save.setEnabled(stack is not None))
+    menu.addSeparator()
+    _add(menu, "Open another &lab…", window.another_lab.emit)
+    _add(menu, "Show the lab &folder", lambda: QDesktopServices.openUrl(folder))
+    menu.addSeparator()
+    _add(menu, "&Quit (tests go on)", window.close, "Ctrl+Q")
+
+
+def _edit_menu(menu: QMenu, window: "Window") -> None:
+    undo, redo = (
+        window.undo_group.createUndoAction(menu, "&Undo"),
+        window.undo_group.createRedoAction(menu, "&Redo"),
+    )
+    undo.setShortcut(QKeySequence("Ctrl+Z"))
+    redo.setShortcuts([QKeySequence("Ctrl+Y"), QKeySequence("Ctrl+Shift+Z")])
+    menu.addActions([undo, redo])
+
+
+def _view_menu(menu: QMenu, window: "Window", pages: list[str]) -> None:
+    for number, title in enumerate(pages, 1):
+        _add(menu, title, cast(Callable, lambda title=title: window.show_page(title)), f"Ctrl+{number}")
+    menu.addSeparator()
+    _options(
+        menu.addMenu("&Theme"), "theme", {"system": "As the &system", "light": "&Light", "dark": "&Dark"}
+    )
+    _options(menu.addMenu("&Units"), "units", {"si": "&SI", "ip": "&Inch-pound"})
+
+
+def _options(menu: QMenu, key: str, captions: dict[str, str]) -> None:
+    group, chosen = QActionGroup(menu), preferences().recall(key, next(iter(captions)))
+    for value, caption in captions.items():
+        made = _add(menu, caption, cast(Callable, lambda value=value: preferences().choose(key, value)))
+        made.setCheckable(True)
+        made.setChecked(value == chosen)
+        group.addAction(made)
+
+
+def _lab_menu(menu: QMenu, window: "Window") -> None:
+    session = window.session
+    menu.addSeparator()
+    actions = {
+        order: _add(menu, order.caption, cast(Callable, lambda o=order: o.give(window, session)), order.keys)
+        for order in ORDERS
+    }
+    menu.addSeparator()
+    _add(menu, "&Make safe", session.make_safe, "Ctrl+Shift+X")
+    menu.addSeparator()
+    start = _add(menu, "Start the service", session.start_service)
+    stop = _add(
+        menu, "Stop the service…", lambda: confirm(window, _STOP_SERVICE, "Stop", session.stop_service)
+    )
+
+    def enable() -> None:
+        for order, action in actions.items():
+            action.setEnabled(is_allowed(order, session.status))
+        start.setEnabled(session.status.state == "stopped")
+        stop.setEnabled(session.status.state != "stopped")
+
+    session.polled.connect(enable)
+
+
+def _shortcuts(window: "Window") -> str:
+    keyed = [action for action in window.menuBar().findChildren(QAction) if not action.shortcut().isEmpty()]
+    lines = [f"{action.shortcut().toString():<14}\t{action.iconText()}" for action in keyed]
+    return "\n".join(
+        [*lines, "", "In a plot: drag to pan, turn the wheel to zoom, double-click to see it all."]
+    )

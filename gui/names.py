@@ -1,0 +1,46 @@
+"""What the screen calls the names that the files use."""
+
+_QUANTITIES = {
+    "t_air": "Calorimeter air",
+    "t_baffle_back": "Baffle, back",
+    "t_baffle_front": "Baffle, front",
+    "t_surface_warm": "Warm surface",
+    "t_surface_cold": "Cold surface",
+    "t_cold": "Cold chamber",
+    "t_guard": "Guard",
+    "thermopile_mv": "Thermopile",
+    "power_w": "Heater power",
+}
+_ROLES = {"cold": "Cold chamber"}
+_MEASURES = {"degC": "Temperature", "W": "Power", "W/m2": "Heat flux", "mV": "Voltage"}
+
+
+def words(name: str) -> str:
+    """``hold_minutes`` as ``Hold minutes``."""
+    return sentence(name.replace("_", " "))
+
+
+def sentence(text: str) -> str:
+    """With a capital."""
+    return text[:1].upper() + text[1:]
+
+
+def quantity_name(name: str) -> str:
+    """One that is not known here keeps the facility's own name."""
+    return _QUANTITIES.get(name, name)
+
+
+def role_name(role: str) -> str:
+    """Of a controller."""
+    return _ROLES.get(role, words(role))
+
+
+def control_name(control: str) -> str:
+    """``cold.temperature`` as ``Cold chamber temperature``."""
+    role, _, mode = control.partition(".")
+    return f"{role_name(role)} {mode.replace('_', ' ')}"
+
+
+def measure_name(units: str) -> str:
+    """What is measured in these units."""
+    return _MEASURES.get(units, "Value")

@@ -1,0 +1,80 @@
+"""The curves of a run's plots: which are shown, and their values at the cursor."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtWidgets import QTableWidgetItem
+
+from gui.names import control_name, quantity_name
+from gui.preferences import theme, unit
+from gui.widgets.icons import swatch
+from gui.widgets.table import Table
+from hotbox.facility.rig import Rig
+
+
+@dataclass(frozen=True)
+class Channel:
+    """A measured quantity, or a set point, which has its quantity's colour."""
+
+    key: str
+    name: str
+    units: str
+    colour: int
+    is_setpoint: bool = False
+
+
+def channels_of(rig: Rig) -> list[Channel]:
+    """Each quantity, followed by the set points that hold it."""
+    found = []
+    for key, quantity in rig.quantities.items():
+        alike = [name for name, each in rig.quantities.items() if each.units == quantity.units]
+        found.append(Channel(key, quantity_name(key), quantity.units, alike.index(key)))
+        controls = [control for control, mode in rig.controls.items() if mode.quantity == key]
+        for control in controls:
+            name = control_name(control) if len(controls) > 1 else "set point"
+            found.append(Channel(control, f"  {name}", quantity.units, alike.index(key), True))
+    return found
+
+
+class Legend(Table):
+    """Ticking a row shows its curve."""
+
+    def __init__(self) -> None:
+        super().__init__(["", ""], stretch=[0], right=[1])
+        self.setSelectionMode(Table.SelectionMode.NoSelection)
+        self.setAccessibleName("Curves")
+        self.verticalHeader().setMinimumSectionSize(10)
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
+        self.horizontalHeader().hide()
+        self._channels: Sequence[Channel] = ()
+
+    def list_channels(self, channels: Sequence[Channel]) -> None:
+        """Those that were hidden stay so."""
+        hidden = {each.key for row, each in enumerate(self._channels) if not self.is_shown(row)}
+        self._channels = channels
+        self.fill([(each.name, "") for each in channels])
+        with QSignalBlocker(self):
+            for row, each in enumerate(channels):
+                item = self._cell(row, 0)
+                item.setIcon(swatch(theme().curve(each.colour), each.is_setpoint))
+                item.setCheckState(Qt.CheckState.Unchecked if each.key in hidden else Qt.CheckState.Checked)
+        width = self.fontMetrics().horizontalAdvance
+        values = max((width(unit(each.units).text(-188.8)) for each in channels), default=0) + 10
+        self.setColumnWidth(1, values)
+        self.setFixedWidth(min(max((width(each.name) for each in channels), default=0), 150) + values + 62)
+
+    def is_shown(self, row: int) -> bool:
+        """Whether the row is ticked."""
+        return self._cell(row, 0).checkState() == Qt.CheckState.Checked
+
+    def show_values(self, values: Sequence[float] | None) -> None:
+        """In SI, one for each channel."""
+        with QSignalBlocker(self):
+            for row, each in enumerate(self._channels):
+                self._cell(row, 1).setText(unit(each.units).text(None if values is None else values[row]))
+
+    def _cell(self, row: int, column: int) -> QTableWidgetItem:
+        item = self.item(row, column)
+        assert item is not None
+        return item

@@ -1,0 +1,198 @@
+"""A run's measured values and set points: one plot for each unit, linked in time."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QEvent, QPointF, Qt
+from PySide6.QtGui import QResizeEvent, QWheelEvent
+from PySide6.QtWidgets import QWidget
+
+from gui.names import measure_name, sentence
+from gui.plots.legend import Channel, Legend, channels_of
+from gui.plots.marks import Band, Marks
+from gui.plots.plot import Plot
+from gui.plots.series import Series
+from gui.preferences import theme, unit
+from gui.units import local_time
+from gui.widgets.fields import Choice
+from gui.widgets.layout import clear, column, label, row, shrinking
+from hotbox.facility.rig import Rig
+from hotbox.storage.entries import Event, Level, Outcome
+from hotbox.storage.trace import Trace
+
+_WHOLE, _BY_HAND = math.inf, 0.0
+_SPANS_H = {"Whole run": _WHOLE, "Last week": 168, "Last 48 h": 48, "Last 6 h": 6, "As zoomed": _BY_HAND}
+_SHORTEST_S = 600.0
+
+
+class _Strip(Plot):
+    """One of the plots. The mouse moves it in time only, and its height fits what is in view."""
+
+    def __init__(self, units: str, first: bool, see_all: Callable[[], None]) -> None:
+        super().__init__(time_axis=True)
+        self.units, self.see_all = units, see_all  # type: ignore[method-assign]
+        self.reset(left=unit(units).title(measure_name(units)) if first else unit(units).symbol)
+        self.box, self.marks = self.getViewBox(), Marks(labelled=first)
+        self.box.disableAutoRange()
+        self.box.setMouseEnabled(x=True, y=False)
+        self.box.setLimits(minXRange=_SHORTEST_S, maxXRange=3e8, xMin=1e6, xMax=1e10)
+        self.hair = pg.InfiniteLine(pen=pg.mkPen(theme().muted))
+        self.hair.hide()
+        self.addItem(self.marks, ignoreBounds=True)
+        self.addItem(self.hair, ignoreBounds=True)
+        self.curves: dict[int, pg.PlotCurveItem] = {}
+
+    def add_curve(self, index: int, channel: Channel) -> None:
+        style = Qt.PenStyle.DashLine if channel.is_setpoint else Qt.PenStyle.SolidLine
+        colour = theme().text if channel.is_setpoint else theme().curve(channel.colour)
+        pen = pg.mkPen(colour, width=1 if channel.is_setpoint else 1.5, style=style)
+        self.curves[index] = curve = pg.PlotCurveItem(pen=pen)
+        self.addItem(curve, ignoreBounds=True)
+
+    def draw(self, time: np.ndarray, values: np.ndarray, shown: Callable[[int], bool]) -> None:
+        columns = [index for index in self.curves if shown(index)]
+        values = unit(self.units).shown(values)
+        for index, curve in self.curves.items():
+            visible = index in columns and bool(np.isfinite(values[:, index]).any())
+            curve.setVisible(visible)
+            if visible:
+                curve.setData(time, values[:, index], connect="finite")
+        known = values[:, columns][np.isfinite(values[:, columns])]
+        if known.size:
+            low, high = float(known.min()), float(known.max())
+            room = max(high - low, 0.01)
+            self.box.setYRange(low - 0.06 * room, high + 0.1 * room, padding=0)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        super().wheelEvent(event)
+        event.accept()
+
+
+class RunPlots(QWidget):
+    """`begin` a run, then `extend` it as scans come."""
+
+    def __init__(self, empty: str = "") -> None:
+        super().__init__()
+        self.span, self.legend = Choice(_SPANS_H, letters=9), Legend()
+        self.readout, self._empty = shrinking(label(tone="muted")), label(empty, "muted", wrap=True)
+        self._empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.strips: list[_Strip] = []
+        self._stack, self._range = column(spacing=0), (0.0, 1.0)
+        self._pointer: float | None = None
+        self.span.setAccessibleName("Time span")
+        self.span.activated.connect(self._follow)
+        self.legend.itemChanged.connect(self._draw)
+        top, body = row(self.readout, self.span), row(self._empty, self._stack, self.legend, spacing=4)
+        top.setStretch(0, 1)
+        body.setStretch(0, 1)
+        body.setStretch(1, 1)
+        self.setLayout(column(top, body, spacing=2))
+        self.begin(None)
+
+    def begin(self, rig: Rig | None) -> None:
+        """Start again, with this facility's quantities and set points."""
+        self._channels = channels_of(rig) if rig else []
+        self.series = Series(len(self._channels))
+        self._bands: list[Band] = []
+        self._events: list[Event] = []
+        self.span.select(_WHOLE)
+        self.redraw()
+
+    def extend(self, trace: Trace) -> None:
+        """Add a trace's scans, and take over its steps and events."""
+        columns, missing = trace.quantities | trace.setpoints, np.full(len(trace.time), np.nan)
+        self.series.append(
+            trace.time, np.array([columns.get(c.key, missing) for c in self._channels], "f4").T
+        )
+        if not len(self.series):
+            return
+        last = self.series.span[1]
+        self._bands = [
+            Band(s.name, s.start, last if s.outcome == Outcome.OPEN else s.end) for s in trace.steps
+        ]
+        self._events = [e for e in trace.events if e.level != Level.INFO or e.kind in ("order", "note")]
+        if not self.strips:
+            return self.redraw()
+        self._follow()
+
+    def redraw(self) -> None:
+        """Make the plots again, in the present theme and units."""
+        clear(self._stack)
+        self.strips, has_scans = [], bool(len(self.series))
+        self._empty.setVisible(not has_scans)
+        for part in (self.legend, self.span, self.readout):
+            part.setVisible(has_scans)
+        if has_scans:
+            self.legend.list_channels(self._channels)
+            for units in dict.fromkeys(each.units for each in self._channels):
+                self._add_strip(units)
+            for strip in self.strips[:-1]:
+                strip.getAxis("bottom").setStyle(showValues=False)
+            self._follow()
+
+    def show_range(self, start: float, end: float) -> None:
+        """Stay on this stretch of time, whatever scans come."""
+        self.span.select(_BY_HAND)
+        self._range = start, end
+        self._draw()
+
+    def see_all(self) -> None:
+        """Show the whole run, and follow it."""
+        self.span.select(_WHOLE)
+        self._follow()
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self._point_at(None)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._draw()
+
+    def _add_strip(self, units: str) -> None:
+        strip = _Strip(units, not self.strips, self.see_all)
+        for index, channel in enumerate(self._channels):
+            if channel.units == units:
+                strip.add_curve(index, channel)
+        strip.box.sigRangeChangedManually.connect(lambda *_: self.show_range(*strip.box.viewRange()[0]))
+        strip.scene().sigMouseMoved.connect(lambda place: self._hover(strip, place))
+        self._stack.addWidget(strip, 2 if self.strips else 5)
+        self.strips.append(strip)
+
+    def _follow(self) -> None:
+        if self.strips and self.span.value() != _BY_HAND:
+            first, last = self.series.span
+            start = max(first, last - 3600 * self.span.value())
+            self._range = start, max(last, start + _SHORTEST_S)
+        for strip in self.strips:
+            strip.marks.show_marks(self._bands, self._events)
+        self._draw()
+        self._point_at(self._pointer)
+
+    def _draw(self) -> None:
+        if self.strips:
+            time, values = self.series.outline(*self._range, max(self.width() - self.legend.width(), 300))
+            for strip in self.strips:
+                strip.box.setXRange(*self._range, padding=0)
+                strip.draw(time, values, self.legend.is_shown)
+
+    def _hover(self, strip: _Strip, place: QPointF) -> None:
+        inside = strip.box.sceneBoundingRect().contains(place)
+        self._point_at(strip.box.mapSceneToView(place).x() if inside else None)
+
+    def _point_at(self, when: float | None) -> None:
+        """Read out the scan at the cursor or, with no cursor, the last one."""
+        self._pointer = when
+        if not self.strips:
+            return
+        for strip in self.strips:
+            strip.hair.setVisible(when is not None)
+            strip.hair.setPos(when or 0)
+        scan = self.series.at(self.series.span[1] if when is None else when)
+        self.legend.show_values(scan[1].tolist() if scan else None)
+        if when is None:
+            return self.readout.setText(f"Last scan {local_time(self.series.span[1])}")
+        reach = (self._range[1] - self._range[0]) / 150
+        said = [sentence(e.text) for e in self._events if abs(e.time - when) <= reach][-1:]
+        steps = [band.name for band in self._bands if band.start < when <= band.end]
+        self.readout.setText(" · ".join([local_time(when), *(steps if scan else ["no scan"]), *said]))

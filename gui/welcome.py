@@ -1,0 +1,61 @@
+"""The first start: try a simulated lab, set up a real one, or open one that exists."""
+
+from pathlib import Path
+
+from PySide6.QtWidgets import QRadioButton, QWidget
+
+from gui.labs import start_demo
+from gui.widgets.dialogs import FormDialog, PathField
+from gui.widgets.fields import speed_choice
+from gui.widgets.layout import column, form, label
+from hotbox.lab.client import Lab
+from hotbox.lab.folder import Folder
+
+
+class Welcome(FormDialog):
+    """Once accepted, it has a `lab`."""
+
+    lab: Lab
+
+    def __init__(self, folder: Path, parent: QWidget | None = None) -> None:
+        super().__init__(parent, "Welcome to Hotbox", "Continue")
+        self.simulated = QRadioButton("Try a &simulated lab. A test starts at once; no hardware is needed.")
+        self.real = QRadioButton("Set up a &real lab, from the facility file that describes its instruments.")
+        self.existing = QRadioButton("&Open a lab that exists.")
+        self.speed = speed_choice()
+        self.facility = PathField("Facility file", "Facility files (*.toml)")
+        self.folder = PathField("Lab folder", None, str(folder))
+        self._fields = form(
+            ("Speed", self.speed), ("Facility file", self.facility), ("Lab folder", self.folder)
+        )
+        self.arrange(
+            label("Welcome to Hotbox", "title"),
+            label(
+                "A lab is a folder that holds its queue, specimens, sequences and runs.", "muted", wrap=True
+            ),
+            column(self.simulated, self.real, self.existing, margin=6),
+            self._fields,
+        )
+        for option in (self.simulated, self.real, self.existing):
+            option.toggled.connect(self._show_fields)
+        (self.existing if Folder.is_lab(folder) else self.simulated).setChecked(True)
+
+    def submit(self) -> None:
+        folder, facility = self.folder.path(), self.facility.path()
+        if folder is None:
+            raise ValueError("choose a lab folder")
+        if self.simulated.isChecked():
+            self.lab = start_demo(folder, self.speed.value())
+        elif self.existing.isChecked():
+            if not Folder.is_lab(folder):
+                raise ValueError(f"there is no lab in {folder}: a lab folder holds a file named lab.toml")
+            self.lab = Lab(folder)
+        elif facility is None:
+            raise ValueError("choose the facility file")
+        else:
+            self.lab = Lab.create(folder, facility)
+        self.accept()
+
+    def _show_fields(self) -> None:
+        self._fields.setRowVisible(self.speed, self.simulated.isChecked())
+        self._fields.setRowVisible(self.facility, self.real.isChecked())
