@@ -20,8 +20,8 @@ from hotbox.physics.layers import Wall
 from hotbox.sequencer import locks, session
 from hotbox.sequencer.sequence import parse_sequence, sequence_source
 from hotbox.sequencer.states import ENDED, State
-from hotbox.sequencer.supervisor import Supervisor
-from hotbox.storage.entries import Header
+from hotbox.sequencer.supervisor import Order, Progress, Supervisor
+from hotbox.storage.entries import Event, Header
 from hotbox.storage.journal import Journal, has_journal, journal_path, remove_journal
 from hotbox.storage.result_file import load_result
 from hotbox.storage.run_file import is_run_file, read_run_info
@@ -161,17 +161,35 @@ def take_up(
         return _to_the_end(path, journal, bench, supervisor)
 
 
+class _Listener(Supervisor):
+    """Remembers why a run stopped, which a full disk keeps out of the journal."""
+
+    def __init__(self, supervisor: Supervisor) -> None:
+        self._supervisor, self.last_words = supervisor, list[str]()
+
+    def orders(self) -> list[Order]:
+        return self._supervisor.orders()
+
+    def progress(self, progress: Progress) -> None:
+        self._supervisor.progress(progress)
+
+    def event(self, event: Event) -> None:
+        if event.kind in (State.TRIPPED, State.INTERRUPTED) or (self.last_words and event.kind == "unsafe"):
+            self.last_words.append(event.text)
+        self._supervisor.event(event)
+
+
 def _to_the_end(path: Path, journal: Journal, bench: session.Bench, supervisor: Supervisor) -> Result:
+    listener = _Listener(supervisor)
     try:
-        state = session.carry_on(path, journal, bench, supervisor, user_name())
+        state = session.carry_on(path, journal, bench, listener, user_name())
     except (KeyboardInterrupt, HotboxError) as error:
         keep(path, journal)
         cause = "interrupted" if isinstance(error, KeyboardInterrupt) else error
         raise HotboxError(f"{cause}\nNothing is lost. To carry on: hotbox resume {path}") from None
     if state not in ENDED:
         keep(path, journal)
-        why = next((event.text for event in reversed(journal.events()) if event.kind == state), state)
-        raise RunStopped(f"{why}\nTo carry on: hotbox resume {path}")
+        raise RunStopped("\n".join([*listener.last_words, f"To carry on: hotbox resume {path}"]))
     return conclude(path, journal)
 
 

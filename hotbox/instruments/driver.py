@@ -8,6 +8,7 @@ from hotbox.instruments.device import Device
 from hotbox.instruments.loops import Heater, Pi
 
 VOLTAGE = "voltage"
+_SAME_VOLTS = 5e-5  # 0.01 % of the power
 _STRAY = 0.02  # of a power's range, where the facility gives it no `follow`
 
 
@@ -33,9 +34,7 @@ class Driver:
         self._powers = {n for n, m in role.modes.items() if rig.quantities[m.quantity].units.startswith("W")}
         self._heaters = {name: Heater(m.heater_ohms) for name, m in role.modes.items() if m.heater_ohms}
         self._loops: dict[str, Pi] = {}
-        self._mode: str | None = (
-            None  # the role's mode that has no loop, which the instrument is known to be in
-        )
+        self._mode: str | None = None  # the loopless mode that the instrument is known to be in
         self._sent: float | None = None  # the instrument's set point, if that is known
         self._assumed = False
         self._opening: int | None = None
@@ -84,7 +83,7 @@ class Driver:
                 limits.min if inner in self._powers and loop.blind_scans >= self._blind_scans else loop.output
             )
         if not math.isnan(level):
-            self._send(inner, self._heaters[inner].volts(level) if inner in self._heaters else level)
+            self._send(inner, self._volts(inner, level) if inner in self._heaters else level)
             self._loops = loops
 
     def _in_doubt(self, measured: Mapping[str, float]) -> bool:
@@ -103,6 +102,11 @@ class Driver:
         if self._sent is None:
             return math.nan
         return self._heaters[self._mode].watts(self._sent) if self._mode in self._heaters else self._sent
+
+    def _volts(self, inner: str, watts: float) -> float:
+        """The meter's noise moves the resistance a little at each scan, which is not worth a command."""
+        volts, sent = self._heaters[inner].volts(watts), self._sent if self._mode == inner else None
+        return sent if sent is not None and math.isclose(volts, sent, rel_tol=_SAME_VOLTS) else volts
 
     def _refine_heater(self, measured: Mapping[str, float]) -> None:
         if self._mode in self._heaters and self._sent is not None:

@@ -2,7 +2,7 @@
 
 import glob
 import json
-import shutil
+import os
 from pathlib import Path
 from typing import Any
 
@@ -19,23 +19,31 @@ from hotbox.storage.scans import SCAN_S, SCANS_PER_RECORD, records
 
 TIME_UNITS = "seconds since 1970-01-01T00:00:00Z"
 _PIECE_S = 512 * SCANS_PER_RECORD * SCAN_S
-_SPARE_BYTES = 10_000_000
+_SPARE_BYTES = 3_000_000
 
 
 def write_run(path: Path, journal: Journal, result: Result | None = None) -> None:
     """Replace the run file in one move. Raises `OSError` if that cannot be done now."""
     for stale in path.parent.glob(f".{glob.escape(path.name)}.*.tmp"):  # left by a killed writer
         stale.unlink(missing_ok=True)
-    needed = sum(each.stat().st_size for each in path.parent.glob(f"{glob.escape(journal.path.name)}*"))
-    if shutil.disk_usage(path.parent).free < needed + _SPARE_BYTES:  # a full disk can crash HDF5
-        raise OSError(f"there is not enough free space in {path.parent}")
-    with replacing(path) as temporary, h5py.File(temporary, "w", rdcc_nbytes=0) as file:
-        _write_header(file, journal)
-        _write_scans(file, journal)
-        _write_records(file.create_group("records"), journal)
-        _write_entries(file, journal)
-        if result is not None:
-            write_result(file, result)
+    with replacing(path) as temporary:
+        _check_room(temporary, int(1.1 * journal.count() * journal.layout.dtype.itemsize) + _SPARE_BYTES)
+        with h5py.File(temporary, "w") as file:
+            _write_header(file, journal)
+            _write_scans(file, journal)
+            _write_records(file.create_group("records"), journal)
+            _write_entries(file, journal)
+            if result is not None:
+                write_result(file, result)
+
+
+def _check_room(path: Path, size: int) -> None:
+    """HDF5 can crash on a full disk. Claiming the space first also finds quotas and limits on file size."""
+    with path.open("wb") as file:
+        if hasattr(os, "posix_fallocate"):
+            os.posix_fallocate(file.fileno(), 0, size)
+        else:
+            file.truncate(size)
 
 
 def _write_header(file: h5py.File, journal: Journal) -> None:

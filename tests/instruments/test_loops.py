@@ -7,7 +7,15 @@ import pytest
 
 from hotbox.facility.files import load_facility
 from tests.support.instruments import HOLD, POWERED, REAL, Bench, changed
-from tests.support.runs import SHORT_RP515, assert_usual_tolerances, is_safe, laboratory, sequence
+from tests.support.runs import (
+    COLD_SINUSOID,
+    POWER_SINUSOID,
+    assert_usual_tolerances,
+    hold,
+    is_safe,
+    laboratory,
+    sequence,
+)
 
 
 @pytest.fixture
@@ -19,7 +27,8 @@ def held():
 
 def test_a_shortened_rp515_meets_the_usual_tolerances(tmp_path):
     direct = laboratory("polystyrene", REAL)
-    assert_usual_tolerances(direct.run(sequence(SHORT_RP515), tmp_path / "run.h5"), "polystyrene")
+    steps = hold(12) + "".join(each.format(hours=26, period_h=12) for each in (COLD_SINUSOID, POWER_SINUSOID))
+    assert_usual_tolerances(direct.run(sequence(steps), tmp_path / "run.h5"), "polystyrene")
     assert is_safe(direct.lab)
 
 

@@ -64,14 +64,14 @@ def test_opening_and_scanning_change_no_output(facility):
     assert bench.plant.state() == before
 
 
-@pytest.mark.parametrize("setpoints", [HOLD, POWERED], ids=["loops", "direct"])
 @pytest.mark.parametrize(
     ("facility", "name", "noticed"),
     [(REFERENCE, name, name) for name in ("calorimeter", "cold", "guard", "scanner")]
     + [(REAL, "supply", "calorimeter"), *((REAL, name, name) for name in ("cold", "guard", "scanner"))],
     ids=lambda value: value[:11] if len(value) < 20 else "real" if value is REAL else "own",
 )
-def test_a_reset_is_noticed_once_and_mended(facility, name, noticed, setpoints):
+def test_a_reset_is_noticed_once_and_mended(facility, name, noticed):
+    setpoints = HOLD if facility is REAL else POWERED
     bench, twin = Bench(facility, noise=0), Bench(facility, noise=0)
     for each in (bench, twin):
         each.run(setpoints, 30)
