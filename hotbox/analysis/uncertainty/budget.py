@@ -8,7 +8,7 @@ import numpy as np
 
 from hotbox.analysis.log import Log
 from hotbox.analysis.result import Result, jsonable
-from hotbox.analysis.uncertainty import evidence
+from hotbox.analysis.uncertainty import evidence, time_constants
 from hotbox.analysis.uncertainty.evidence import CIRCLE_COVERAGE, RESPONSES, Points
 from hotbox.analysis.uncertainty.linear_fit import LinearFit
 from hotbox.analysis.uncertainty.sensitivity import Change, Sensitivity
@@ -71,7 +71,8 @@ def with_uncertainty(result: Result, log: Log, facility: Facility) -> Result:
         for source, each in {"noise": noise, **sensors, **parts}.items()
     ]
     extras = {**result.extras, "uncertainty": jsonable(section)}
-    return replace(result, u_interval=(float(u[0]), float(u[1])), extras=extras)
+    warnings = (*result.warnings, *time_constants.doubts(result))
+    return replace(result, u_interval=(float(u[0]), float(u[1])), warnings=warnings, extras=extras)
 
 
 def radius(errors: Complexes) -> Floats:
@@ -150,9 +151,8 @@ def _calibration(
 
 
 def _dynamics(result: Result, total: _Limits, noise: _Limits, points: Points) -> dict[str, Any]:
-    shown = zip(result.time_constants_h, total.log_taus, strict=False)
     section: dict[str, Any] = {
-        "time_constants_h": [[tau / np.exp(spread), tau * np.exp(spread)] for tau, spread in shown],
+        "time_constants_h": time_constants.intervals(result, total.log_taus),
         "response": [
             {"period_h": period_h, **dict(zip(RESPONSES, radii, strict=True))}
             for period_h, radii in zip(PERIODS_H, total.radii.T, strict=True)

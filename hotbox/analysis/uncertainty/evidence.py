@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hotbox.analysis.broadband.record import WARM_UP_STEP
 from hotbox.analysis.log import Log, LogStep
 from hotbox.analysis.points import measured
 from hotbox.analysis.result import Result
@@ -31,9 +32,12 @@ class Points(NamedTuple):
 
 
 def mean_levels(result: Result, log: Log) -> dict[str, float]:
-    """Each column's mean over the later half of the steps that gave U."""
-    steps = _reference_steps(result, log) or [max(log.steps, key=lambda s: s.rows.stop - s.rows.start)]
-    rows = np.concatenate([np.array_split(np.arange(len(log.time))[step.rows], 2)[1] for step in steps])
+    """Each column's mean over the later half of the steady steps that gave U, or else over the whole test."""
+    every = np.arange(len(log.time))
+    steady = [np.array_split(every[step.rows], 2)[1] for step in _reference_steps(result, log)]
+    rows = np.concatenate(
+        steady or [every[step.rows] for step in log.steps if step.name != WARM_UP_STEP] or [every]
+    )
     means = {}
     for key, column in log.columns.items():
         for values in (column, column[rows]):  # a column with a gap there has its mean over the whole log
