@@ -87,9 +87,8 @@ def main(months):
     memory, cost = zip(*figures, strict=True)
     print(f"{dict(operator.seen)}; tests: {dict(states)}")
     print(f"largest memory over the first month's: {max(memory) / memory[0]:.3f}")
-    print(
-        f"cost of a scan, second half over first: {sum(cost[-months // 2 :]) / sum(cost[: -(-months // 2)]):.2f}"
-    )
+    half = max(months // 2, 1)
+    print(f"cost of a scan, second half over first: {sum(cost[-half:]) / sum(cost[:half]):.2f}")
 
 
 if __name__ == "__main__":

@@ -66,8 +66,9 @@ def alerting(lab, mail, hook, monkeypatch):
     monkeypatch.setenv("MAIL_PASSWORD", PASSWORD)
     with (lab.folder.path / "lab.toml").open("a", encoding="utf-8") as file:
         file.write(
-            f'[alerts.email]\nhost = "127.0.0.1"\nport = {mail.port}\nsecurity = "none"\nsender = "box@example.org"\n'
-            'to = ["lab@example.org"]\nusername = "box"\npassword_env = "MAIL_PASSWORD"\n'
+            f'[alerts.email]\nhost = "127.0.0.1"\nport = {mail.port}\nsecurity = "none"\n'
+            'sender = "box@example.org"\nto = ["lab@example.org"]\n'
+            'username = "box"\npassword_env = "MAIL_PASSWORD"\n'
             f'[alerts.webhook]\nurl = "http://127.0.0.1:{hook.server_port}/{TOKEN}"\n'
         )
     return lab
