@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QMenu
 
 import hotbox
 from gui.orders import ORDERS, is_allowed
+from gui.pages.schedule.add_dialog import AddTestDialog
 from gui.preferences import preferences
 from gui.widgets.dialogs import confirm, pick_path, show_message
 
@@ -89,6 +90,7 @@ def _options(menu: QMenu, key: str, captions: dict[str, str]) -> None:
 
 def _lab_menu(menu: QMenu, window: "Window") -> None:
     session = window.session
+    _add(menu, "Add a &test…", lambda: AddTestDialog(window, session).open(), "Ctrl+T")
     menu.addSeparator()
     actions = {
         order: _add(menu, order.caption, cast(Callable, lambda o=order: o.give(window, session)), order.keys)

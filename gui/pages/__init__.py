@@ -1,9 +1,15 @@
 """The pages of the window. To add one, subclass `Page` and list it here."""
 
+from gui.pages.instruments.page import InstrumentsPage
 from gui.pages.live.page import LivePage
 from gui.pages.page import Page
+from gui.pages.schedule.page import SchedulePage
+from gui.pages.specimens.page import SpecimensPage
 
 PAGES: tuple[type[Page], ...] = (
     LivePage,
+    SchedulePage,
+    SpecimensPage,
     # In this order: Live, Schedule, Sequences, Specimens, Results, On site, Calibration, Instruments.
+    InstrumentsPage,
 )

@@ -10,9 +10,9 @@ from PySide6.QtGui import QColor, QPainter
 
 from gui.preferences import theme
 from gui.theme import mixed
+from gui.widgets.table import LEVEL_TONES
 from hotbox.storage.entries import Event, Level
 
-_TONES = {Level.INFO: "muted", Level.WARNING: "warning", Level.ALARM: "danger"}
 _SIGNS = {Level.INFO: "◆", Level.WARNING: "△", Level.ALARM: "▲"}
 
 
@@ -80,7 +80,7 @@ class Marks(pg.GraphicsObject):
             painter.drawText(box, Qt.AlignmentFlag.AlignHCenter | Qt.AlignmentFlag.AlignTop, name)
 
     def _paint_event(self, painter: QPainter, area: QRectF, x: float, level: Level) -> None:
-        painter.setPen(pg.mkPen(getattr(theme(), _TONES[level]), style=Qt.PenStyle.DotLine))
+        painter.setPen(pg.mkPen(getattr(theme(), LEVEL_TONES[level]), style=Qt.PenStyle.DotLine))
         painter.drawLine(QPointF(x, area.top() + 16 * self._labelled), QPointF(x, area.bottom()))
         if self._labelled:
             painter.drawText(

@@ -10,6 +10,9 @@ from PySide6.QtWidgets import QApplication, QHeaderView, QTableWidget, QTableWid
 
 from gui.preferences import theme
 
+LEVEL_TONES = {"info": "muted", "warning": "warning", "alarm": "danger"}
+"""The theme's colour for each level of event."""
+
 
 @dataclass(frozen=True)
 class Cell:

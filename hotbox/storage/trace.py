@@ -9,6 +9,8 @@ import numpy as np
 
 from hotbox.arrays import Floats
 from hotbox.errors import InputError
+from hotbox.facility.files import parse_rig
+from hotbox.facility.rig import Rig
 from hotbox.storage.entries import Event, StepEntry
 from hotbox.storage.journal import Journal, has_journal
 from hotbox.storage.run_file import open_run, read_run_info
@@ -43,3 +45,14 @@ def read_trace(path: Path, after: float = -math.inf) -> Trace:
         measured = {name: each[rows] for name, each in file["samples"].items() if name != "time"}
         driven = {name: each[rows] for name, each in file["setpoints"].items()}
     return Trace(time[rows], measured, driven, info.steps, info.events)
+
+
+def read_rig(path: Path) -> Rig:
+    """The facility that a run is, or was, made with."""
+    try:
+        with closing(Journal.open(path)) as journal:
+            return journal.rig
+    except InputError:
+        if has_journal(path):
+            raise
+    return parse_rig(read_run_info(path).header.facility)

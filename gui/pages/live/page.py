@@ -1,10 +1,127 @@
 """The box as it is now, and the run so far."""
 
+from PySide6.QtWidgets import QTabWidget
+
+from gui.names import sentence
+from gui.pages.live import extensions
+from gui.pages.live.diagram import Diagram, Scene
+from gui.pages.live.feed import Feed
+from gui.pages.live.panel import Detail, Panel
+from gui.pages.live.step_card import StepCard
 from gui.pages.page import Page
+from gui.plots.run_plots import RunPlots
+from gui.session import Session
+from gui.units import local_time
+from gui.widgets.layout import card, clear, column, label, panel, shrinking, split, tell
+from gui.widgets.table import LEVEL_TONES, Cell, Table
+from hotbox.facility.rig import Rig
+from hotbox.lab.model import Status, Test
+from hotbox.sequencer.states import State
+from hotbox.storage.entries import Event
+from hotbox.storage.trace import Trace
+
+_AROUND_AN_EVENT_S = 3 * 3600
+_MOST_EVENTS = 300
 
 
 class LivePage(Page):
-    """What the operator watches."""
+    """Between tests, the plots stay on the last one."""
 
     title = "Live"
     icon = "M2 12h4l3-8 5 16 3-8h5"
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self.diagram, self._diagram_place = Diagram(Rig()), column()
+        self.staleness, self._trouble = shrinking(label(tone="warning")), label(tone="warning", wrap=True)
+        self.step, self.tabs = StepCard(session), QTabWidget()
+        self.plots = RunPlots("The plots appear here when a test starts.")
+        self.events = Table(["Time", "Level", "By", "Event"], stretch=[3], empty="No events yet.")
+        self.panels: dict[type[Panel], tuple[Panel, Detail]] = {}
+        self._events: tuple[Event, ...] = ()
+        self._last: Test | None = None
+        self._seen: object = None
+        self._feed = Feed(session.jobs, self)
+        self._feed.began.connect(self._begin)
+        self._feed.extended.connect(self._extend)
+        self.events.activated.connect(lambda index: self._zoom_to(index.row()))
+        self.tabs.addTab(panel(column(self.plots, margin=4)), "Plots")
+        self.tabs.addTab(self.events, "Events")
+        self.tabs.currentChanged.connect(lambda _: self._list_events())
+        top = split("live-top", (card("", self.staleness, self._diagram_place), 8), (self.step, 5))
+        below = card("", self._trouble, self.tabs)
+        self.setLayout(column(split("live", (top, 3), (below, 5), vertical=True), margin=10))
+
+    def refresh(self, status: Status) -> None:
+        if (seen := (status.test and status.test.id, status.state, len(status.schedule))) != self._seen:
+            self._seen = seen
+            self._last = next((test for test in self.session.lab.history() if test.started), None)
+        self._show_box(status)
+        self.step.show_status(status, self._last)
+        test = status.test or self._last
+        file = test.file if test and test.state != State.STARTING else None
+        version = status.state, status.progress and status.progress.time
+        self._feed.follow(self.session.lab.folder.path / file if file else None, version)
+        tell(self._trouble, self._feed.trouble and f"The run cannot be read: {self._feed.trouble}")
+        if status.progress and status.progress.detail:
+            self._show_detail(status.progress.detail)
+
+    def redraw(self) -> None:
+        self.diagram.update()
+        self.plots.redraw()
+        self._list_events()
+        for shown, detail in self.panels.values():
+            shown.show_detail(detail)
+
+    def _show_box(self, status: Status) -> None:
+        rig, stale, readings = self.session.rig, self.session.stale, status.readings
+        if rig is not self.diagram.rig:
+            clear(self._diagram_place)
+            self.diagram = extensions.DIAGRAMS.get(rig.kind, Diagram)(rig)
+            self._diagram_place.addWidget(self.diagram)
+        tell(
+            self.staleness,
+            stale and (f"△ These values are stale: {stale}." if readings else "No readings yet."),
+        )
+        values = (dict(readings.quantities), dict(readings.setpoints)) if readings else ({}, {})
+        self.diagram.show_scene(Scene(*values, status.test.specimen if status.test else "", bool(stale)))
+
+    def _show_detail(self, detail: Detail) -> None:
+        for kind in extensions.PANELS:
+            if kind.takes(detail):
+                shown, before = self.panels.get(kind) or (kind(), None)
+                if before is None:
+                    self.tabs.insertTab(self.tabs.count() - 1, shown, kind.title)
+                if detail != before:
+                    self.panels[kind] = shown, detail
+                    shown.show_detail(detail)
+
+    def _begin(self, rig: Rig | None) -> None:
+        self.plots.begin(rig)
+        if rig is None:  # another test
+            self._events = ()
+            self._list_events()
+            while self.panels:
+                shown, _ = self.panels.popitem()[1]
+                self.tabs.removeTab(self.tabs.indexOf(shown))
+                shown.deleteLater()
+
+    def _extend(self, trace: Trace) -> None:
+        self.plots.extend(trace)
+        if len(trace.events) != len(self._events):
+            self._events = trace.events
+            self._list_events()
+
+    def _list_events(self) -> None:
+        if self.tabs.currentWidget() is self.events:
+            newest = dict(list(enumerate(self._events))[: -_MOST_EVENTS - 1 : -1])
+            rows = (
+                (local_time(e.time), Cell(sentence(e.level), LEVEL_TONES[e.level]), e.user, sentence(e.text))
+                for e in newest.values()
+            )
+            self.events.fill(rows, newest)
+
+    def _zoom_to(self, row: int) -> None:
+        when = self._events[self.events.keys[row]].time  # type: ignore[call-overload]
+        self.plots.show_range(when - _AROUND_AN_EVENT_S, when + _AROUND_AN_EVENT_S)
+        self.tabs.setCurrentIndex(0)

@@ -1,0 +1,114 @@
+"""The instruments' links, every channel's raw value, and set points by hand."""
+
+import math
+from collections.abc import Iterator
+
+from gui.names import quantity_name, sentence
+from gui.pages.instruments.by_hand import RoleControl
+from gui.pages.page import Page
+from gui.preferences import unit
+from gui.session import Session
+from gui.units import NO_VALUE, Unit, local_time, unit_of
+from gui.widgets.layout import button, card, clear, column, label, panel, row, scrolling, set_tone, split
+from gui.widgets.table import Cell, Table
+from hotbox.facility.rig import Quantity, Rig
+from hotbox.lab.model import IDLE, STOPPED, Readings, Status
+
+_OVERLOAD = 1e30  # a SCPI instrument gives ±9.9E+37 for an open input
+_RAW_UNITS = {"voltage": "V", "current": "A", "resistance": "Ω"}
+_BY_HAND = (
+    "They are under the same interlocks as a test, and last until a test starts or the box is made safe."
+)
+
+
+class InstrumentsPage(Page):
+    """All of it is as the lab service last read it."""
+
+    title = "Instruments"
+    icon = "M3 5h18v14H3zM7 15a5 5 0 0 1 10 0M12 15l3-4"
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self.links = Table(["Instrument", "Link", "Identity", "Address"], stretch=[2])
+        headings = ["Quantity", "Instrument", "Channel", "Raw value", "Logged value", ""]
+        self.channels = Table(headings, stretch=[5], right=[2, 3, 4])
+        self.channels.setSelectionMode(Table.SelectionMode.ExtendedSelection)
+        self.controls: dict[str, RoleControl] = {}
+        self._rig: Rig | None = None
+        self.read_at, self._why = label(tone="muted"), label(tone="muted", wrap=True)
+        self._read = button("Read now", lambda: session.act(session.lab.read_now))
+        self._roles = column(spacing=16)
+        self.by_hand = panel(column(self._roles, None))
+        left = split(
+            "instruments-left", (card("", self.links), 1), (card("", self.channels), 3), vertical=True
+        )
+        right = card("Set points by hand", self._why, scrolling(self.by_hand))
+        right.setMinimumWidth(44 * self.fontMetrics().horizontalAdvance("0"))
+        top = row(label("Instruments", "title"), None, self.read_at, self._read, spacing=12)
+        self.setLayout(column(top, split("instruments", (left, 7), (right, 3)), margin=10))
+
+    def refresh(self, status: Status) -> None:
+        rig, readings, stale = self.session.rig, status.readings, self.session.stale
+        if rig != self._rig:
+            self._make_controls(rig)
+        self.links.fill(_link_rows(rig, readings, bool(stale), status.speed is not None))
+        self.channels.fill(_channel_rows(rig, readings, bool(stale)))
+        read = f"Read {local_time(readings.time, '%Y-%m-%d %H:%M:%S')}" if readings else ""
+        self.read_at.setText(f"△ Stale: {stale}" if stale else read)
+        set_tone(self.read_at, "warning" if stale else "muted")
+        self._read.setEnabled(status.state == IDLE)
+        self.by_hand.setEnabled(status.state == IDLE)
+        reason = "the lab service is stopped" if status.state == STOPPED else "a test is in the box"
+        self._why.setText(_BY_HAND if status.state == IDLE else f"Not available while {reason}.")
+        for control in self.controls.values():
+            control.show_setpoints(dict(readings.setpoints) if readings and not stale else {})
+
+    def redraw(self) -> None:
+        self._rig = None
+        self.refresh(self.session.status)
+
+    def _make_controls(self, rig: Rig) -> None:
+        clear(self._roles)
+        self._rig, self.controls = rig, {role: RoleControl(self.session, rig, role) for role in rig.roles}
+        for control in self.controls.values():
+            self._roles.addWidget(control)
+
+
+def _link_rows(
+    rig: Rig, readings: Readings | None, stale: bool, simulated: bool
+) -> Iterator[list[str | Cell]]:
+    for name, instrument in rig.instruments.items():
+        identity = readings.identities.get(name, "") if readings else ""
+        if stale or readings is None:
+            link = Cell("○ Not known", "muted")
+        elif name in readings.lost:
+            link, identity = Cell("▲ No answer", "danger"), sentence(readings.lost[name])
+        else:
+            link = Cell("● Connected", "good")
+        yield [name, link, identity or NO_VALUE, "simulator" if simulated else instrument.resource]
+
+
+def _channel_rows(rig: Rig, readings: Readings | None, stale: bool) -> Iterator[list[str | Cell]]:
+    tone = "muted" if stale else "text"
+    for name, quantity in rig.quantities.items():
+        logged = unit(quantity.units).text(readings.quantities.get(name) if readings else None)
+        for number, channel in enumerate(quantity.channels):
+            raw = readings.channels.get(f"{name}@{channel}", math.nan) if readings else math.nan
+            opened = abs(raw) >= _OVERLOAD
+            shown = Cell("▲ open", "danger") if opened else Cell(_raw_unit(quantity).text(raw), tone)
+            first = number == 0
+            yield [
+                quantity_name(name) * first,
+                quantity.instrument,
+                str(channel),
+                shown,
+                Cell(logged * first, tone),
+                "",
+            ]
+
+
+def _raw_unit(quantity: Quantity) -> Unit:
+    """The instrument's own, whichever units the app shows: the value is to be compared with its display."""
+    if quantity.scale == 1 and quantity.combine == "mean" and quantity.sensor not in _RAW_UNITS:
+        return Unit(unit_of(quantity.units, inch_pound=False).symbol, form=".3f")
+    return Unit(_RAW_UNITS.get(quantity.sensor, ""), form=".6g")

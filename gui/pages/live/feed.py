@@ -1,0 +1,51 @@
+"""Follows a run's file, off the GUI thread, reading only the scans that are new."""
+
+import math
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+
+from gui.jobs import Jobs, Latest
+from hotbox.facility.rig import Rig
+from hotbox.storage.trace import Trace, read_rig, read_trace
+
+
+class Feed(QObject):
+    """One read is under way at a time, so a slow window only gets larger pieces."""
+
+    began = Signal(object)
+    """With the run's `Rig`; with None while there is no run, or it has not been read yet."""
+    extended = Signal(object)
+    """With a `Trace` of the new scans."""
+
+    def __init__(self, jobs: Jobs, parent: QObject) -> None:
+        super().__init__(parent)
+        self._reader = Latest(jobs, self._arrived, self._failed)
+        self._path: Path | None = None
+        self._version: object = None
+        self._after, self._has_rig = -math.inf, False
+        self.trouble = ""
+        """Why the last read failed."""
+
+    def follow(self, path: Path | None, version: object) -> None:
+        """Read on, if ``version`` is not what it was at the last read."""
+        if path != self._path:
+            self._reader.cancel()
+            self._path, self._version, self._after, self._has_rig = path, None, -math.inf, False
+            self.trouble = ""
+            self.began.emit(None)
+        if path and version != self._version and not self._reader.busy:
+            self._version, after, has_rig = version, self._after, self._has_rig
+            self._reader.start(lambda _: (None if has_rig else read_rig(path), read_trace(path, after)))
+
+    def _arrived(self, answer: tuple[Rig | None, Trace]) -> None:
+        (rig, trace), self.trouble = answer, ""
+        if rig:
+            self._has_rig = True
+            self.began.emit(rig)
+        if len(trace.time):
+            self._after = float(trace.time[-1])
+        self.extended.emit(trace)
+
+    def _failed(self, why: str) -> None:
+        self._version, self.trouble = None, why  # perhaps the journal was just then giving way to the file

@@ -1,0 +1,105 @@
+"""Where the test has got to, and the orders for it; between tests, how the last one ended."""
+
+from PySide6.QtWidgets import QFrame, QGridLayout, QProgressBar, QPushButton
+
+from gui.names import sentence
+from gui.orders import ORDERS, RunOrder, is_allowed
+from gui.pages.schedule.add_dialog import AddTestDialog
+from gui.preferences import unit
+from gui.session import Session
+from gui.units import duration, local_time
+from gui.widgets.layout import button, column, label, panel, row, shrinking
+from hotbox.lab.model import STOPPED, Status, Test
+from hotbox.sequencer.states import State
+from hotbox.sequencer.supervisor import Progress
+
+_HELD: dict[str, str] = {
+    State.PAUSED: "Paused. The set points are held at their means, and scans go on.",
+    State.TRIPPED: "Stopped, and the safe state was sent. Resume the test, or abort it.",
+    STOPPED: "The test goes on when the lab service starts.",
+}
+
+
+class StepCard(QFrame):
+    """Only the orders that make sense now are enabled."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self.setProperty("tone", "card")
+        self._session, self._last = session, None
+        self.heading, self._count = shrinking(label(tone="title")), label(tone="muted")
+        self.note, self._times = label(wrap=True), label(tone="muted", wrap=True)
+        self.nearness, self._share = QProgressBar(textVisible=False, maximum=100), label()
+        self.nearness.setAccessibleName("How near the step is to its end")
+        self._bar = panel(row(self.nearness, self._share))
+        self._buttons = {order: self._button(order) for order in ORDERS}
+        grid = QGridLayout()
+        grid.setContentsMargins(0, 0, 0, 0)
+        for number, each in enumerate(self._buttons.values()):
+            grid.addWidget(each, number // 3, number % 3)
+        self._orders = panel(grid)
+        self._open = button("Open the result", self._open_last)
+        add = button("Add a test…", lambda: AddTestDialog(self, session).open(), "primary")
+        self._between = panel(row(add, self._open, None))
+        top = row(self.heading, self._count)
+        top.setStretch(0, 1)
+        self.setLayout(
+            column(top, self._bar, self.note, self._times, None, self._orders, self._between, margin=12)
+        )
+
+    def show_status(self, status: Status, last: Test | None) -> None:
+        """``last`` is the test that ended last."""
+        self._last, in_the_box = last, status.test is not None
+        self._orders.setVisible(in_the_box)
+        self._between.setVisible(not in_the_box)
+        self._bar.setVisible(status.progress is not None)
+        self._open.setVisible(bool(last and last.file))
+        self._count.setText("")
+        for order, each in self._buttons.items():
+            each.setEnabled(is_allowed(order, status))
+        if status.progress:
+            self._show_step(status, status.progress)
+        elif in_the_box:
+            self._say("Starting the test", _HELD.get(status.state, "Connecting to the instruments."), "")
+        else:
+            self._say("No test is running", _ending(last), _coming(status))
+
+    def _show_step(self, status: Status, progress: Progress) -> None:
+        self._count.setText(f"step {progress.step_number} of {progress.step_count}")
+        self.nearness.setValue(share := int(100 * progress.nearness))
+        self._share.setText(f"{share} % of the way")
+        finish = local_time(status.time + 3600 * progress.remaining_h, "%a %Y-%m-%d %H:%M")
+        left = duration(progress.remaining_h)
+        times = (
+            f"{duration((progress.time - progress.step_started) / 3600)} in this step, "
+            f"{duration((progress.time - progress.started) / 3600)} in all\n"
+        ) + (f"About {left} still to run" if status.state in _HELD else f"Finish about {finish}, in {left}")
+        self._say(progress.step, _HELD.get(status.state, sentence(progress.note)), times)
+
+    def _say(self, heading: str, note: str, times: str) -> None:
+        self.heading.setText(heading)
+        self.note.setText(note)
+        self._times.setText(times)
+
+    def _button(self, order: RunOrder) -> QPushButton:
+        return button(order.caption, lambda: order.give(self, self._session), tip=order.tip)
+
+    def _open_last(self) -> None:
+        if self._last and self._last.file:
+            self._session.open_requested.emit(self._session.lab.folder.path / self._last.file)
+
+
+def _ending(test: Test | None) -> str:
+    if test is None:
+        return "This lab has not run a test yet."
+    found = f" U = {unit('W/(m2 K)').text(test.u)}." if test.u else ""
+    ended = f"{'finished' if test.state == State.FINISHED else f'was {test.state}'} {local_time(test.ended)}"
+    return f"Test {test.id}, {test.sequence} on {test.specimen}, {ended}.{found} {sentence(test.message)}"
+
+
+def _coming(status: Status) -> str:
+    if not status.schedule:
+        return "The queue is empty."
+    slot = status.schedule[0]
+    when = f", {local_time(slot.start)}" if slot.start > status.time else ""
+    return f"Next: {slot.test.sequence} on {slot.test.specimen}{when}."

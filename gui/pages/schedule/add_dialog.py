@@ -1,0 +1,122 @@
+"""Adds a test to the queue, once it has passed pre-flight."""
+
+from PySide6.QtCore import QDateTime
+from PySide6.QtWidgets import QDateTimeEdit, QLineEdit, QWidget
+
+from gui.jobs import Latest
+from gui.session import Session
+from gui.units import duration, local_time
+from gui.widgets.dialogs import FormDialog
+from gui.widgets.fields import Choice
+from gui.widgets.layout import card, column, form, label, panel, scrolling, set_tone, tell
+from hotbox.lab.model import Start
+from hotbox.sequencer.preflight import Forecast
+
+_STARTS = {
+    "After the tests before it": Start.AFTER_PREVIOUS,
+    "When I confirm that it is mounted": Start.ON_CONFIRMATION,
+    "At a set time": Start.AT_TIME,
+    "First in the queue": Start.NOW,
+}
+_USUAL_SEQUENCE = "rp515"
+
+
+class AddTestDialog(FormDialog):
+    """The pre-flight check runs again whenever the specimen or the sequence changes."""
+
+    def __init__(self, parent: QWidget, session: Session, sequence: str = "", specimen: str = "") -> None:
+        super().__init__(parent, "Add a test", "Add to the queue")
+        self._session, self._forecast = session, None
+        self._check = Latest(session.jobs, self._passed, self._failed)
+        self._make_fields(sequence, specimen)
+        self.verdict, self.findings = label(tone="heading"), label(wrap=True)
+        self.caution = label(tone="warning", wrap=True)
+        findings = scrolling(panel(column(self.findings, None)))
+        findings.setMinimumHeight(4 * self.fontMetrics().lineSpacing())
+        self.arrange(self._fields, card("", self.verdict, findings), self.caution)
+        self.specimen.currentTextChanged.connect(self._preflight)
+        self.sequence.currentTextChanged.connect(self._preflight)
+        self.start.currentTextChanged.connect(self._show_plan)
+        self.time.dateTimeChanged.connect(self._show_plan)
+        self.finished.connect(self._check.cancel)
+        self._preflight()
+
+    def submit(self) -> None:
+        when, session = self._start_time(), self._session
+        if when is not None and when < session.status.time - 60:
+            raise ValueError(f"that time has passed: the lab's clock says {local_time(session.status.time)}")
+        about = self.operator.text().strip(), self.notes.text().strip()
+        number = session.lab.add(self.sequence.value(), self._specimen(), self.start.value(), when, *about)
+        session.poll()
+        session.said.emit(f"Test {number} was added to the queue.")
+        self.accept()
+
+    def _make_fields(self, sequence: str, specimen: str) -> None:
+        folder, status = self._session.lab.folder, self._session.status
+        self.specimen, self.sequence = Choice(folder.specimen_names()), Choice(folder.sequence_names())
+        self.sequence.select(sequence or _USUAL_SEQUENCE)
+        self.start = Choice(_STARTS)
+        if status.speed is None:  # a real wall needs no layers, and somebody has to mount it
+            self.specimen.setEditable(True)
+            self.specimen.setCurrentText("")
+            self.specimen.setToolTip("Choose one, or type any name")
+            self.start.select(Start.ON_CONFIRMATION)
+        if specimen:
+            self.specimen.select(specimen)
+        self.time = QDateTimeEdit(QDateTime.fromSecsSinceEpoch(int(status.time // 3600 + 2) * 3600))
+        self.time.setDisplayFormat("yyyy-MM-dd HH:mm")
+        self.time.setCalendarPopup(True)
+        self.operator, self.notes = QLineEdit(self._session.lab.user), QLineEdit()
+        self._fields = form(
+            ("&Specimen", self.specimen),
+            ("Se&quence", self.sequence),
+            ("S&tart", self.start),
+            ("&Local time", self.time),
+            ("&Operator", self.operator),
+            ("&Notes", self.notes),
+        )
+
+    def _specimen(self) -> str:
+        return str(self.specimen.value()).strip()
+
+    def _start_time(self) -> float | None:
+        return float(self.time.dateTime().toSecsSinceEpoch()) if self.start.value() == Start.AT_TIME else None
+
+    def _preflight(self) -> None:
+        sequence, specimen = self.sequence.value(), self._specimen()
+        self._check.cancel()
+        self._show_verdict(None, "Pre-flight: checking…" if specimen else "Pre-flight", "heading")
+        self.findings.setText("" if specimen else "Choose a specimen, or type its name.")
+        if specimen:
+            self._check.start(self._session.with_lab(lambda lab: lab.preflight(sequence, specimen)))
+
+    def _passed(self, forecast: Forecast) -> None:
+        self._show_verdict(forecast, "✓ Pre-flight passed", "good")
+
+    def _failed(self, why: str) -> None:
+        self._show_verdict(None, "▲ Pre-flight failed", "danger")
+        self.findings.setText(why)
+
+    def _show_verdict(self, forecast: Forecast | None, text: str, tone: str) -> None:
+        self._forecast = forecast
+        self.verdict.setText(text)
+        set_tone(self.verdict, tone)
+        self.ok.setEnabled(forecast is not None)
+        self._show_plan()
+
+    def _show_plan(self) -> None:
+        status, start = self._session.status, self.start.value()
+        self._fields.setRowVisible(self.time, start == Start.AT_TIME)
+        before = [slot for slot in status.schedule if start != Start.NOW or slot.test == status.test]
+        unattended = status.speed is None and start != Start.ON_CONFIRMATION
+        other = before[-1].test.specimen if before and before[-1].test.specimen != self._specimen() else ""
+        caution = f"△ The test before it is on {other}. This one will not wait for the wall to be changed."
+        tell(self.caution, caution if unattended and other else "")
+        if forecast := self._forecast:
+            begins = max(before[-1].finish if before else status.time, self._start_time() or 0)
+            self.findings.setText(
+                f"Every set point is within the facility's limits.\n"
+                f"It should take about {duration(forecast.expected_h)}, "
+                f"and {duration(forecast.longest_h)} at most.\n"
+                f"From {local_time(begins)} to about {local_time(begins + 3600 * forecast.expected_h)}."
+            )
