@@ -97,6 +97,7 @@ def resume(
 
 
 def _preflight(header: "Header") -> None:
+    from hotbox.cli.show import show_warnings
     from hotbox.sequencer.session import check
 
     _, forecast = check(header)
@@ -106,6 +107,7 @@ def _preflight(header: "Header") -> None:
         f"({forecast.expected_h / 24:.1f} days){wall}, and at most {forecast.longest_h:.0f} h.",
         file=sys.stderr,
     )
+    show_warnings(forecast.warnings)
 
 
 def _show(result: "Result", step: str, as_json: bool) -> None:

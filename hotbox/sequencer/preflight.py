@@ -22,6 +22,7 @@ class Forecast:
 
     step_hours: tuple[float, ...]
     longest_h: float
+    warnings: tuple[str, ...] = ()
 
     @property
     def expected_h(self) -> float:

@@ -1,12 +1,14 @@
 """Gathers what a run needs (locks, simulator, instruments, clock, journal), and lets go of it all again."""
 
+import time
 from contextlib import ExitStack, closing
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from hotbox import tomlfile
 from hotbox.facility.files import parse_rig
+from hotbox.facility.model import Facility
 from hotbox.facility.rig import Rig
 from hotbox.instruments.clock import Clock, clock_of
 from hotbox.instruments.link import Connect, VisaLink
@@ -37,6 +39,9 @@ def check(header: Header) -> tuple[Sequence, Forecast]:
     wall = tomlfile.parse(header.specimen, Wall) if header.specimen else None
     forecast = preflight(sequence, rig, wall, (header.sequence.name, header.facility.name))
     Station(rig, header.facility)
+    if isinstance(rig, Facility) and rig.calibration:
+        end = (header.simulation.get("start") or time.time()) + 3600 * forecast.expected_h
+        forecast = replace(forecast, warnings=(*forecast.warnings, *rig.calibration.warnings_at(end)))
     return sequence, forecast
 
 
