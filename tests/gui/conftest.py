@@ -48,7 +48,8 @@ def prefs(qapp):
     gc.disable()  # as in the app: Qt's objects must not be collected in a job's thread
     yield preferences()
     for widget in qapp.topLevelWidgets():
-        if widget.parent() is None:
+        # A plot's own parentless menus must outlive it, or Qt crashes.
+        if widget.parent() is None and not type(widget).__module__.startswith(("PySide6", "pyqtgraph")):
             widget.deleteLater()
     qapp.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     preferences().forget()
