@@ -1,0 +1,107 @@
+"""Amplitude above phase, against period, with a column for each response."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor
+from PySide6.QtWidgets import QGridLayout, QWidget
+
+from gui.pages.results.curves import LONGEST_H, NAMES, SHORTEST_H, Polar
+from gui.plots.plot import Key, Plot
+from gui.preferences import theme
+from gui.widgets.layout import column, label, shrinking
+
+_MEANINGS = {"inv_b": "through the wall", "d_over_b": "inside face", "a_over_b": "outside face"}
+
+
+class ResponsePlots(QWidget):
+    """`reset`, then draw."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.plots = {key: (Plot(period_axis=True), Plot(period_axis=True)) for key in NAMES}
+        self._titles = {key: shrinking(label(f"{NAMES[key]}: {_MEANINGS[key]}", "heading")) for key in NAMES}
+        self.key, self._message = Key(), label(tone="muted", wrap=True)
+        self._message.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self._grid = grid = QGridLayout()
+        grid.setSpacing(2)
+        for index, key in enumerate(NAMES):
+            self._titles[key].setAlignment(Qt.AlignmentFlag.AlignCenter)
+            self._titles[key].setContentsMargins(50, 0, 0, 0)
+            for place, part in enumerate((self._titles[key], *self.plots[key])):
+                grid.addWidget(part, place, index)
+                grid.setRowStretch(place, (0, 5, 6)[place])
+        grid.addWidget(self._message, 1, 0, 2, len(NAMES))
+        self.setLayout(column(grid, self.key, spacing=4))
+        self.layout().setStretch(0, 1)  # type: ignore[union-attr]
+
+    def reset(self, keys: Sequence[str], message: str = "", residuals: bool = False) -> None:
+        """Empty plots of these responses or, if there are none, the message."""
+        self._message.setText(message)
+        self._message.setVisible(not keys)
+        self.key.show_keys(())
+        for index, (key, (top, bottom)) in enumerate(self.plots.items()):
+            top.reset(left="Amplitude, %" if residuals and key != "inv_b" else "Amplitude over U")
+            bottom.reset("Period, h", "Phase, °")
+            top.getAxis("bottom").setStyle(showValues=False)
+            self._grid.setColumnStretch(index, int(key in keys))
+            for part in (self._titles[key], top, bottom):
+                part.setVisible(key in keys)
+            for plot in (top, bottom):  # so that all take in the same periods
+                span = np.log10([SHORTEST_H, LONGEST_H])
+                plot.addItem(_Span(span))
+                if residuals:
+                    plot.line([SHORTEST_H, LONGEST_H], [0, 0], theme().muted, width=1)
+
+    def line(self, key: str, curve: Polar, colour: str, dashed: bool = False) -> None:
+        """A model."""
+        for plot, values in zip(self.plots[key], (curve.amplitude, curve.phase), strict=True):
+            plot.line(curve.periods_h, values, colour, dashed)
+
+    def band(self, key: str, curve: Polar, colour: str) -> bool:
+        """A model's limits. Returns whether it has any."""
+        top, bottom = self.plots[key]
+        parts = (
+            (top, curve.amplitude, curve.amplitude_limit, 0),
+            (bottom, curve.phase, curve.phase_limit, None),
+        )
+        for plot, values, limits, floor in parts:
+            known = np.flatnonzero(np.isfinite(values + limits))
+            for run in np.split(known, np.flatnonzero(np.diff(known) > 1) + 1) if len(known) else ():
+                low = (values - limits)[run]
+                low = low if floor is None else np.maximum(low, floor)
+                plot.band(curve.periods_h[run], low, (values + limits)[run], colour)
+        return bool(np.isfinite(curve.amplitude_limit).any())
+
+    def points(self, key: str, points: Polar, colour: str, symbol: str = "o", bars: bool = False) -> None:
+        """Measurements, with ``bars`` for their limits."""
+        parts = (points.amplitude, points.amplitude_limit), (points.phase, points.phase_limit)
+        for plot, (values, limits) in zip(self.plots[key], parts, strict=True):
+            if bars and np.isfinite(limits).any():
+                ends = np.column_stack([values - limits, values + limits, np.full(len(values), np.nan)])
+                plot.line(np.repeat(points.periods_h, 3), ends.ravel(), colour, width=1.2)
+            plot.points(points.periods_h, values, colour, symbol, hollow=True)
+
+    def shade_outside(self, shortest_h: float, longest_h: float) -> None:
+        """Grey the periods that a test does not support."""
+        shade = QColor(theme().muted)
+        shade.setAlphaF(0.14)
+        for plot in (plot for pair in self.plots.values() for plot in pair):
+            for ends in ((-3, math.log10(shortest_h)), (math.log10(longest_h), 6)):
+                region = pg.LinearRegionItem(ends, brush=shade, pen=pg.mkPen(None), movable=False)
+                region.setZValue(-10)
+                plot.addItem(region, ignoreBounds=True)
+
+
+class _Span(pg.PlotCurveItem):
+    """Draws nothing, and takes up a stretch of the bottom axis."""
+
+    def __init__(self, span: np.ndarray) -> None:
+        super().__init__()
+        self._span = tuple(span.tolist())
+
+    def dataBounds(self, ax: int, *_: object, **__: object) -> tuple:
+        return self._span if ax == 0 else (None, None)

@@ -1,0 +1,1 @@
+"""The Specimens page: a wall's layers, with its calculated response beside them."""

@@ -1,0 +1,162 @@
+"""The editor of wall files."""
+
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+from PySide6.QtWidgets import QMenu, QPushButton, QWidget
+
+from gui.pages.editor import changes
+from gui.pages.editor.draft import tables_in
+from gui.pages.editor.faults import Fault, listed, validated
+from gui.pages.editor.page import EditorPage
+from gui.pages.editor.widgets import TextField
+from gui.pages.specimens.calculated import Calculated
+from gui.pages.specimens.section import Section
+from gui.pages.specimens.sheets import LAYER_COLUMNS, PATH_COLUMNS, ListSheet
+from gui.preferences import unit
+from gui.session import Session
+from gui.widgets.fields import NumberField
+from gui.widgets.layout import button, card, column, label, panel, row, split, tell
+from hotbox import tomlfile
+from hotbox.errors import InputError
+from hotbox.physics.layers import Wall
+from hotbox.tomlfile import Source
+
+_FILMS = {"inside_film": "Inside film", "outside_film": "Outside film"}
+_UNITS = {key: units for key, (_, units) in (LAYER_COLUMNS | PATH_COLUMNS).items()}
+_AIR_SPACE = {"name": "air space", "resistance": 0.18}
+_NEW_SHARE = 0.15
+_MOST_MATERIALS = 30
+
+
+class SpecimensPage(EditorPage):
+    """Plain and framed walls. What it has no field for, such as ``conductivity_per_k``, is in the File tab."""
+
+    title = "Specimens"
+    icon = "M3 5h18v14H3zM8 5v14M15 5v14M8 15l7-6"
+    noun, first, own_keys = "specimen", "mortar", ("layer", "path")
+    template = (
+        "# Layers run from the warm (inside) face to the cold. Units are SI.\n"
+        "inside_film = 0.079\noutside_film = 0.055\n\n"
+        '[[layer]]\nname = "concrete"\nthickness = 0.1\nconductivity = 1.8\ndensity = 2300\nspecific_heat = 900\n'
+    )
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self.wall: Wall | None = None
+        self._faults: list[Fault] = []
+        self.name = TextField("As tests and reports will call it")
+        self.films = {key: NumberField(unit("m2 K/W")) for key in _FILMS}
+        self.paths = ListSheet(self.draft, "path", PATH_COLUMNS, ", ")
+        self.layers = ListSheet(self.draft, "layer", LAYER_COLUMNS, "\n")
+        self.section, self.calculated = Section(), Calculated(session.jobs)
+        self.problems, self.add_layer = label(tone="danger", wrap=True), QPushButton("Add a layer")
+        self.add_layer.setMenu(QMenu(self))
+        tip = "A framed wall has parallel paths, such as cavity and stud, each with its own layers."
+        self.add_path = button("Add a path", self._add_path, tip=tip)
+        self._path_part = panel(row(self.paths, column(self.paths.buttons, None)))
+        editor = card("", self.tabs, self.problems)
+        self.setLayout(column(self.bar, split("specimens", (editor, 3), (self.calculated, 2)), margin=12))
+        self._connect()
+        self.add_tabs(self._form(), "Layers")
+
+    def names(self) -> list[str]:
+        return self.session.lab.folder.specimen_names()
+
+    def read(self, name: str) -> Source:
+        return self.session.lab.folder.specimen(name)
+
+    def show_draft(self) -> None:
+        data, unreadable = self.draft.data, self.draft.unreadable
+        self.wall, self._faults = (None, [Fault((), unreadable)]) if unreadable else validated(data, Wall)
+        self.name.show_value(data.get("name"))
+        for key, field in self.films.items():
+            field.show_value(data.get(key, Wall.model_fields[key].default), unit("m2 K/W"))
+            field.mark(any(fault.place == (key,) for fault in self._faults))
+        self.paths.show_list(data, ("path",), self._faults)
+        self.paths.setFixedHeight(self._height_of(min(len(self.paths.tables), 4)))
+        self._path_part.setVisible(bool(self.paths.tables))
+        self._show_layers()
+        units = (unit(_UNITS.get(fault.place[-1], "") if fault.place else "") for fault in self._faults)
+        tell(self.problems, listed(map(Fault.placed, self._faults, units)))
+        self.calculated.show_wall(self.wall)
+
+    def _form(self) -> QWidget:
+        films = [part for key, name in _FILMS.items() for part in (label(name), self.films[key])]
+        for key, name in _FILMS.items():
+            self.films[key].edit.setAccessibleName(name)
+        self.name.setAccessibleName("Name")
+        buttons = row(self.add_layer, self.add_path, None, self.layers.buttons, spacing=6)
+        top = row(label("Name"), self.name), row(*films, None)
+        layout = column(*top, self.section, self._path_part, self.layers, buttons)
+        layout.setContentsMargins(0, 10, 0, 0)
+        layout.setStretchFactor(self.layers, 1)
+        return panel(layout)
+
+    def _connect(self) -> None:
+        self.name.edited.connect(lambda: self.draft.put({("name",): self.name.value()}, "change of name"))
+        for key, field in self.films.items():
+            field.edited.connect(
+                lambda k=key: self.draft.put({(k,): self.films[k].value()}, "change of film")
+            )
+        self.paths.itemSelectionChanged.connect(self._show_layers)
+        self.layers.itemSelectionChanged.connect(self._show_section)
+        self.section.picked.connect(self._pick_layer)
+        self.add_layer.menu().aboutToShow.connect(self._offer_layers)
+
+    def _height_of(self, rows: int) -> int:
+        row_height = self.paths.verticalHeader().defaultSectionSize()
+        return self.paths.horizontalHeader().sizeHint().height() + rows * row_height + 2
+
+    @property
+    def _path(self) -> int:
+        return min(self.paths.selected(), default=0)
+
+    def _show_layers(self) -> None:
+        if not self.paths.tables:
+            self.layers.show_list(self.draft.data, ("layer",), self._faults)
+        elif not self.paths.selected():
+            self.paths.select(0)
+        else:
+            self.layers.show_list(self.paths.tables[self._path], ("path", self._path, "layer"), self._faults)
+        self._show_section()
+
+    def _show_section(self) -> None:
+        self.section.show_wall(self.wall, self._path, min(self.layers.selected(), default=-1))
+
+    def _pick_layer(self, path: int, layer: int) -> None:
+        self.paths.select(path)
+        self.layers.select(layer)
+
+    def _add_path(self) -> None:
+        """A copy of the selected path, which gives up some of its share."""
+        text, at = self.draft.text, self._path
+        if not self.paths.tables:
+            text = changes.nest(text, "layer", "path", {"name": "main", "share": 1})
+        paths = tables_in(tomlfile.table(Source("", text)), "path")
+        text = changes.arrange(text, ("path",), [*range(len(paths)), at])
+        values: dict[tuple, Any] = {("path", len(paths), "name"): f"path {len(paths) + 1}"}
+        if isinstance(share := paths[at].get("share"), int | float):
+            values["path", len(paths), "share"] = given = round(_NEW_SHARE * share, 3)
+            values["path", at, "share"] = round(share - given, 9)
+        self.draft.replace(self.draft.with_values(text, values), "add a path")
+        self.paths.select(len(paths))
+
+    def _offer_layers(self) -> None:
+        menu = self.add_layer.menu()
+        menu.clear()
+        menu.addAction("Empty layer", partial(self.layers.add, {"name": "new layer"}))
+        menu.addAction("Air space, or other resistance", partial(self.layers.add, _AIR_SPACE))
+        menu.addSeparator()
+        for name, layer in sorted(self._materials().items())[:_MOST_MATERIALS]:
+            menu.addAction(name.replace("&", "&&"), partial(self.layers.add, layer))
+
+    def _materials(self) -> dict[str, dict[str, Any]]:
+        """The named layers of the lab's walls and of the shipped ones."""
+        found: dict[str, dict[str, Any]] = {}
+        for name in self.names():
+            with suppress(InputError):
+                for path in tomlfile.parse(self.read(name), Wall).paths:
+                    found = {each.name: each.model_dump(exclude_defaults=True) for each in path.layer} | found
+        return {name: layer for name, layer in found.items() if name}

@@ -1,0 +1,96 @@
+"""A drawing of the wall's cross-section."""
+
+import math
+
+from PySide6.QtCore import QRectF, Qt, Signal
+from PySide6.QtGui import QBrush, QColor, QMouseEvent, QPainter, QPaintEvent, QPen
+from PySide6.QtWidgets import QWidget
+
+from gui.preferences import theme, unit
+from gui.theme import mixed
+from hotbox.physics.layers import HeatPath, Layer, Wall
+
+_NARROWEST = 0.025  # of the wall, so that a foil or a bare resistance can be seen
+_LEAST_SHARE = 0.3
+_CENTRED = Qt.AlignmentFlag.AlignCenter
+
+
+class Section(QWidget):
+    """Layers are as wide as they are thick, and the denser the darker. A framed wall has a strip per path."""
+
+    picked = Signal(int, int)
+    """The path and the layer that were clicked."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setAccessibleName("Cross-section")
+        self.setFixedHeight(6 * self.fontMetrics().height())
+        self._wall: Wall | None = None
+        self._chosen = (0, -1)
+
+    def show_wall(self, wall: Wall | None, path: int, layer: int) -> None:
+        """With one layer outlined."""
+        self._wall, self._chosen = wall, (path, layer)
+        self.update()
+
+    def boxes(self) -> dict[tuple[int, int], QRectF]:
+        """Where each layer of each path is drawn."""
+        paths, area = self._wall.paths if self._wall else (), self._area()
+        heights, top, found = [max(path.share, _LEAST_SHARE) for path in paths], area.top(), {}
+        for number, path in enumerate(paths):
+            height, left = area.height() * heights[number] / sum(heights), area.left()
+            for index, share in enumerate(_widths(path)):
+                found[number, index] = QRectF(left, top, share * area.width(), height)
+                left += share * area.width()
+            top += height
+        return found
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        for place, box in self.boxes().items():
+            if box.contains(event.position()):
+                return self.picked.emit(*place)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        area, boxes = self._area(), self.boxes()
+        with QPainter(self) as painter:
+            sides = ((0.0, theme().warm, "Warm\ninside"), (area.right(), theme().cold, "Cold\noutside"))
+            for left, colour, name in sides:
+                box = QRectF(left, area.top(), area.left(), area.height())
+                painter.fillRect(box, QColor(colour))
+                painter.drawText(box, _CENTRED, name)
+            if self._wall is None:
+                painter.fillRect(area, QColor(theme().raised))
+                painter.setPen(QColor(theme().muted))
+                return painter.drawText(area, _CENTRED, "The wall is drawn once its layers are complete.")
+            for (path, index), box in boxes.items():
+                _paint_layer(painter, box, self._wall.paths[path].layer[index])
+            if self._chosen in boxes:
+                painter.setPen(QPen(QColor(theme().accent), 2))
+                painter.drawRect(boxes[self._chosen].adjusted(1, 1, -1, -1))
+
+    def _area(self) -> QRectF:
+        side = self.fontMetrics().horizontalAdvance("outside") + 16
+        return QRectF(self.rect()).adjusted(side, 0, -side, -1)
+
+
+def _widths(path: HeatPath) -> list[float]:
+    whole = sum(layer.thickness or 0 for layer in path.layer) or 1
+    widths = [max((layer.thickness or 0) / whole, _NARROWEST) for layer in path.layer]
+    return [width / sum(widths) for width in widths]
+
+
+def _paint_layer(painter: QPainter, box: QRectF, layer: Layer) -> None:
+    weight = min(max(math.log10(layer.density or 1) - 1, 0), 3) / 3
+    painter.fillRect(box, mixed(theme().surface, theme().text, 0.04 + 0.3 * weight**2))
+    if layer.resistance:
+        painter.fillRect(box, QBrush(QColor(theme().muted), Qt.BrushStyle.BDiagPattern))
+    painter.setPen(QColor(theme().muted))
+    painter.drawRect(box)
+    metrics = painter.fontMetrics()
+    if layer.thickness and box.width() > metrics.horizontalAdvance(
+        size := unit("m").text(layer.thickness, ".3g")
+    ):
+        lines = [metrics.elidedText(layer.name, Qt.TextElideMode.ElideRight, int(box.width()) - 4), size]
+        painter.setPen(QColor(theme().text))
+        shown = [line for line in lines if line][: int(box.height() // metrics.height())]
+        painter.drawText(box, _CENTRED, "\n".join(shown))
