@@ -7,7 +7,6 @@ from hotbox.errors import InputError
 from hotbox.physics.equivalent import (
     STATED_PERIODS_H,
     Misfit,
-    daily_stack,
     misfit,
     pair_of_stacks,
     single_stack,
@@ -22,6 +21,10 @@ POOR = 2.0
 OUTSIDE_FACE = (
     "the test does not measure the outside face's admittance, so the outer layers' heat storage, and with it "
     "the outside surface's temperature in sun or wind, is an estimate"
+)
+_FRAMING = (
+    "a test does not show how a framed wall's area is divided between its paths, so U between other films "
+    "is less certain, by about 1 % for a timber frame and more for a stronger bridge"
 )
 _FILMS_ASSUMED = (
     f"the result does not say which films its U includes, so they are taken to be those of the RP-515 "
@@ -92,8 +95,6 @@ def equivalent_wall(result: Result, *, keep_known: bool = False) -> EquivalentWa
     else:
         single = single_stack(model, films)
         framed = known or pair_of_stacks(model, films, single)
-        if misfit(single, model).size > POOR:
-            single = daily_stack(model, films, single)
     found = EquivalentWall(Layered.of(single, model), framed and Layered.of(framed, model), films, ())
     if model.a_over_b_weights is None:
         warnings += (OUTSIDE_FACE,)
@@ -120,7 +121,8 @@ def with_films(result: Result, films: Films) -> Result:
     if dynamics(result).a_over_b_weights is None:
         model = replace(model, a_over_b_weights=None)
     note = f"the films were changed by way of equivalent layers, which are {equivalent.best.describe()}"
-    moved = _moved(result, model.u, films, (*equivalent.warnings, note))
+    framing = (_FRAMING,) if equivalent.framed else ()
+    moved = _moved(result, model.u, films, (*equivalent.warnings, *framing, note))
     return replace(moved, model=model, method="equivalent layers")
 
 

@@ -11,7 +11,7 @@ from hotbox.analysis.result import Result
 from hotbox.export.constructions import Construction, advice, constructions, preamble, safe_name
 from hotbox.export.text import Export
 from hotbox.physics import ztransfer
-from hotbox.physics.layers import Layer, Wall
+from hotbox.physics.layers import HeatPath, Layer, Wall
 from hotbox.physics.modes import modal_wall
 
 _KJ_PER_H = 3.6  # in a watt
@@ -28,10 +28,13 @@ _CONVENTION = """
 
 
 def to_trnsys(result: Result) -> Export:
-    """``LAYER`` and ``CONSTRUCTION`` entries as in a building description, then a table for each."""
+    """``LAYER`` and ``CONSTRUCTION`` entries as in a building description, then tables of coefficients."""
     equivalent = equivalent_wall(result, keep_known=True)
     name, renamed = safe_name(result.name, _clean, "TRNSYS")
     walls, notes = constructions(name, equivalent), (*renamed, *advice(name, equivalent))
+    whole = f"{name}, as the numbered constructions together" if equivalent.framed else name
+    tables = {whole: equivalent.best.wall.paths}
+    tables |= {wall.name: (HeatPath(share=1, layer=wall.layers),) for wall in walls if wall.share}
     lines = [
         *preamble(result, equivalent, notes, "*"),
         _UNITS,
@@ -40,7 +43,7 @@ def to_trnsys(result: Result) -> Export:
         *(line for wall in walls for name, layer in _named(wall).items() for line in _layer(name, layer)),
         *(line for wall in walls for line in _construction(wall)),
         _CONVENTION,
-        *(line for wall in walls for line in _coefficients(wall, result.step_h)),
+        *(line for title, paths in tables.items() for line in _coefficients(title, paths, result.step_h)),
     ]
     return Export("\n".join(lines) + "\n", notes)
 
@@ -69,11 +72,11 @@ def _construction(wall: Construction) -> Iterator[str]:
     yield " ABS-FRONT= 0.6 : ABS-BACK= 0.6\n EPS-FRONT= 0.9 : EPS-BACK= 0.9\n HFRONT   = 11 : HBACK= 64"
 
 
-def _coefficients(wall: Construction, step_h: float) -> Iterator[str]:
-    model = modal_wall(Wall(layer=wall.layers, inside_film=0, outside_film=0))
+def _coefficients(title: str, paths: tuple[HeatPath, ...], step_h: float) -> Iterator[str]:
+    model = modal_wall(Wall(path=paths, inside_film=0, outside_film=0))
     terms, conductance = ztransfer.coefficients(model, step_h), _KJ_PER_H * model.u
     columns = [*(conductance * np.asarray(each) for each in (terms.a, terms.b, terms.c)), terms.d]
-    yield f"\n* {wall.name}: time base {step_h:.9g} h, conductance {conductance:.7g} kJ/(h m2 K)"
+    yield f"\n* {title}: time base {step_h:.9g} h, conductance {conductance:.7g} kJ/(h m2 K)"
     yield f"{'K':>5}" + "".join(f"{letter:>25}" for letter in "ABCD")
     for label, row in (*enumerate(zip_longest(*columns, fillvalue=0.0)), ("SUM", map(np.sum, columns))):
         yield f"{label:>5}" + "".join(f"{value:25.16E}" for value in row)

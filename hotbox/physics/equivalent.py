@@ -23,7 +23,6 @@ STATED_PERIODS_H = (48.0, 24.0, 12.0, 6.0)
 # The daily cycle matters most, and beyond the measured periods a fitted model is itself a guess.
 _PERIODS_H = np.array([768, 192, 96, 48, 24, 12, 6, 3, 1.5])
 _WEIGHTS = np.array([0.5, 0.5, 0.5, 1, 2, 1, 1, 0.3, 0.1])
-_DAILY_WEIGHTS = np.array([0.05, 0.05, 0.1, 0.2, 2, 0.2, 0.05, 0.01, 0.01])
 #: What counts as one unit of misfit: in 1/B over U, and as a share of an admittance.
 _INV_B_UNIT, _ADMITTANCE_UNIT = 0.01, 0.015
 #: In those units: a fit that more layers need not improve on, and one that needs no second stack.
@@ -32,6 +31,8 @@ _CLOSE, _GOOD = 0.2, 0.4
 _DEPTHS = (3.0, 30_000.0)
 #: Effusivities √(C/R), W·√s/(m²·K), from the lightest wool to granite.
 _EFFUSIVITIES = (15.0, 3000.0)
+#: Of the area between the members of a frame. The response hardly depends on it.
+_USUAL_SHARE = 0.8
 _PRIOR = 0.015
 _NUDGE = 1e-6
 #: Starting points, inside first: 1 is a layer that stores heat, and 0 one that insulates.
@@ -83,13 +84,6 @@ def single_stack(model: ModalWall, films: Films) -> Wall:
     return best
 
 
-def daily_stack(model: ModalWall, films: Films, single: Wall) -> Wall:
-    """For a wall that no stack matches at every period: the one that is closest at 24 h, or else ``single``."""
-    fit = _Fit(model, films, stacks=1, daily=True)
-    found = fit.best_of(fit.start([pattern], [1.0]) for pattern in _PATTERNS[1])
-    return min(single, found, key=lambda wall: misfit(wall, model, (24.0,)).size)
-
-
 def pair_of_stacks(model: ModalWall, films: Films, single: Wall) -> Wall | None:
     """Two stacks, each on a share of the area; None unless they are needed and do better than ``single``."""
     to_beat = misfit(single, model).size
@@ -107,7 +101,6 @@ class _Fit:
     model: ModalWall
     films: Films
     stacks: int
-    daily: bool = False
 
     @property
     def _resistance(self) -> float:
@@ -119,7 +112,7 @@ class _Fit:
         target = np.array([row for row in self.model.response(_PERIODS_H) if row is not None])
         units = _ADMITTANCE_UNIT * np.abs(target)
         units[0] = _INV_B_UNIT * np.sqrt(np.clip(np.abs(target[0]), 0.05, 1))
-        return target, (_DAILY_WEIGHTS if self.daily else _WEIGHTS) / units
+        return target, _WEIGHTS / units
 
     def start(self, patterns: list[tuple[int, ...]], factors: list[float]) -> Floats:
         """Stacks with ``factors`` times the wall's R, and about the depth that its 1/B shows."""
@@ -129,7 +122,7 @@ class _Fit:
         resistances = self._resistance * np.array(factors)[:, None] * parts / parts.sum(axis=1, keepdims=True)
         depths = np.sqrt(2 * delay_s) * np.where(patterns, 1.0, 0.4) / parts.shape[1]
         logs = np.log(np.concatenate([resistances.ravel(), depths.ravel() + _DEPTHS[0]]))
-        return np.append(logs, [0.8] * (self.stacks - 1))
+        return np.append(logs, [_USUAL_SHARE] * (self.stacks - 1))
 
     def best_of(self, starts: Iterator[Floats]) -> Wall:
         """Take every start some way, and the best of them to its end."""
@@ -176,7 +169,9 @@ class _Fit:
         effusivities = np.log(depths / resistances).reshape(len(trials), -1)
         unreal = effusivities - np.clip(effusivities, *np.log(_EFFUSIVITIES))
         spread = np.log(depths / depths.mean(axis=-1, keepdims=True)).reshape(len(trials), -1)
-        priors = _PRIOR * np.hstack([effusivities - np.log(200), spread, 3 * (shares - 0.5)])
+        priors = _PRIOR * np.hstack(
+            [effusivities - np.log(200), spread, 10 * (shares[:, :-1] - _USUAL_SHARE)]
+        )
         return np.hstack([misses.real, misses.imag, 100 * np.log(u / self.model.u), 3 * unreal, priors])
 
     def _wall(self, unknowns: Floats) -> Wall:

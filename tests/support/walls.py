@@ -1,7 +1,10 @@
 """Seeded random walls, and their exact pulse responses by a route that finds no poles."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from hotbox.api.results import calculate
 from hotbox.physics.layers import Wall
 from hotbox.physics.transmission import admittances
 
@@ -47,6 +50,12 @@ def random_wall(seed, framed=False):
         for fill, part in fills
     ]
     return Wall(path=paths, **films)
+
+
+def as_measured(wall):
+    """What a perfect hot box would know: neither the layers nor the outside face."""
+    result = calculate(wall)
+    return replace(result, model=replace(result.model, a_over_b_weights=None), method="joint", extras={})
 
 
 def exact_pulses(wall, step_h, samples):

@@ -1,0 +1,149 @@
+"""The EnergyPlus and TRNSYS exports, read back from their text."""
+
+import json
+import re
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy.signal import lfilter
+
+import hotbox
+from hotbox.api.results import calculate, export_text
+from hotbox.facility.files import load_wall
+from hotbox.physics.layers import Wall
+from hotbox.physics.transmission import admittances, laplace
+from tests.support import energyplus
+from tests.support.exported import trnsys_tables
+from tests.support.walls import as_measured, layer
+
+KEYS = ("thickness", "conductivity", "density", "specific_heat")
+PERIODS_H = [48, 24, 12, 6]
+
+
+def idf_wall(text, like):
+    """The constructions that an IDF says to use, between the films of ``like``."""
+    found = {fields[1]: fields for fields in energyplus.objects(text)}
+    paths = []
+    for name, share in energyplus.shares(text).items():
+        layers = [dict(zip(KEYS, map(float, found[each][3:]), strict=True)) for each in found[name][:1:-1]]
+        assert len(layers) <= 10
+        assert all(each["specific_heat"] >= 100 and each["thickness"] <= 3 for each in layers)
+        paths.append({"share": share, "layer": layers})
+    return Wall(path=paths, inside_film=like.inside_film, outside_film=like.outside_film)
+
+
+def assert_alike(found, wall, faces):
+    ours, theirs = (np.array(admittances(each, laplace(PERIODS_H))) / wall.u for each in (found, wall))
+    assert found.u == pytest.approx(wall.u, rel=1e-5)
+    assert ours[0] == pytest.approx(theirs[0], abs=0.005)
+    assert ours[1 : 1 + faces] == pytest.approx(theirs[1 : 1 + faces], rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("name", "used"), [("mortar", ["mortar"]), ("wood-stud", ["wood-stud_1", "wood-stud_2"])]
+)
+def test_the_idf_matches_a_measured_wall_and_says_what_is_not_known(name, used):
+    wall = load_wall(name)
+    text, notes = export_text(as_measured(wall), "energyplus")
+    assert list(energyplus.shares(text)) == used
+    assert {fields[0] for fields in energyplus.objects(text)} == {"Material", "Construction"}
+    assert [name] in (fields[1:2] for fields in energyplus.objects(text))
+    assert_alike(idf_wall(text, wall), wall, faces=1)
+    assert "does not measure the outside face's admittance" in " ".join(notes)
+    assert "outside face" in text and "in 1/B" in text
+
+
+def test_both_faces_are_fitted_where_both_are_known():
+    layers = [layer("gypsum", 0.013), layer("wool", 0.1), layer("brick", 0.1)]
+    wall = Wall(layer=layers, inside_film=0, outside_film=0)
+    text, notes = export_text(replace(calculate(wall), extras={}), "energyplus")
+    assert_alike(idf_wall(text, wall), wall, faces=2)
+    assert "A/B" in notes[0] and "does not measure" not in " ".join(notes)
+
+
+def test_a_response_that_no_layers_have_is_declared():
+    result = as_measured(load_wall("mortar"))
+    too_strong = tuple(3 * weight for weight in result.model.d_over_b_weights)  # beyond the inside film's
+    text, notes = export_text(
+        replace(result, model=replace(result.model, d_over_b_weights=too_strong)), "energyplus"
+    )
+    assert "no layers were found" in notes[-1] and "no layers were found" in text
+
+
+def test_unknown_films_are_the_reference_facilitys_unless_they_are_given(cli, tmp_path):
+    wall = Wall(layer=[layer("brick", 0.2)], inside_film=0.13, outside_film=0.04)
+    hotbox.save_result(replace(as_measured(wall), inside_film=None, outside_film=None), tmp_path / "fit.h5")
+    export = ("export", tmp_path / "fit.h5", "--format", "energyplus", "--out", tmp_path / "w.idf", "--force")
+    assert "reference facility" in cli(*export).err
+    assert idf_wall((tmp_path / "w.idf").read_text(), load_wall("mortar")).u == pytest.approx(
+        wall.u, rel=1e-5
+    )
+    assert "reference facility" not in cli(*export, "--lab-films", "0.13,0.04").err
+    assert_alike(idf_wall((tmp_path / "w.idf").read_text(), wall), wall, faces=1)
+    assert "leave no resistance" in cli(*export, "--lab-films", "0.5,0.5").err
+
+
+@pytest.mark.parametrize(
+    ("given", "name"),
+    [("=1+1,<b>;!", "=1+1_<b>__"), ("a\nZone,x;\r\0b", "a Zone_x_ b"), ("é" * 99, "é" * 44), (" ", "wall")],
+)
+def test_no_name_or_warning_breaks_the_idf(given, name):
+    result = replace(hotbox.wall("mortar"), name=given, warnings=("x\nZone,\x85y;",))
+    text, notes = export_text(result, "energyplus")
+    *materials, construction = energyplus.objects(text)
+    assert construction[:2] == ["Construction", name]
+    assert [fields[:2] for fields in materials] == [["Material", each] for each in construction[2:]]
+    assert f"became {name!r}" in " ".join(notes)
+
+
+@pytest.mark.parametrize("name", ["mortar", "wood-stud"])
+def test_real_energyplus_gives_the_walls_response(name, tmp_path):
+    result = replace(as_measured(load_wall(name)), name="=1+1,<b>;!é")
+    u, inv_b, d_over_b = energyplus.errors(result, export_text(result, "energyplus").text, tmp_path)
+    assert u < 0.01 and inv_b < 0.005 and d_over_b < 0.03
+
+
+def test_trnsys_gets_layers_in_its_units_and_coefficients_without_films():
+    wall = load_wall("insulated-concrete")
+    text, notes = export_text(replace(as_measured(wall), name="a b=c"), "trnsys")
+    properties = np.array(re.findall(r"CONDUCTIVITY= (\S+) : CAPACITY= (\S+) : DENSITY= (\S+)", text), float)
+    thicknesses = map(float, re.search("THICKNESS=(.*)", text)[1].split())
+    layers = [
+        dict(zip(KEYS, (thickness, k / 3.6, density, 1000 * capacity), strict=True))
+        for thickness, (k, capacity, density) in zip(thicknesses, properties.tolist(), strict=True)
+    ]
+    assert_alike(Wall(layer=layers), wall, faces=1)
+    [(columns, sums)] = trnsys_tables(text)
+    assert sums == pytest.approx(columns.sum(axis=1))
+    assert sums[:3] / sums[3] == pytest.approx(3.6 / sum(each.r for each in wall.layer))
+    assert "CONSTRUCTION a_b_c\n" in text and "became 'a_b_c'" in notes[0]
+
+
+def test_trnsys_gets_a_calculated_walls_own_layers():
+    text = export_text(calculate(Wall(layer=[layer("brick", 0.1), {"resistance": 0.18}])), "trnsys").text
+    assert "CONDUCTIVITY= 2.772 : CAPACITY= 0.85 : DENSITY= 1750\n" in text
+    assert "RESISTANCE= 0.05\n" in text and "THICKNESS= 0.1 0\n" in text
+
+
+def test_the_trnsys_tables_of_a_framed_wall_add_up_by_their_shares():
+    text = export_text(hotbox.wall("wood-stud"), "trnsys").text
+    whole, cavity, stud = (lfilter(b, d, np.eye(1, 30)[0]) for (_, b, _, d), _ in trnsys_tables(text))
+    assert whole == pytest.approx(0.85 * cavity + 0.15 * stud, abs=1e-6)
+    assert "wood-stud_2: area share 0.1500" in text
+
+
+def test_the_table_gives_the_pulse_responses_that_trnsys_printed(data):
+    cases = [
+        each
+        for each in json.loads((data / "published-coefficients.json").read_text())
+        if "a" in each["expected"]
+    ]
+    assert cases
+    for case in cases:
+        films = [[{"resistance": case[key]}] if case[key] else [] for key in ("inside_film", "outside_film")]
+        text = export_text(calculate(Wall(layer=[*films[0], *case["layers"], *films[1]])), "trnsys").text
+        (*numerators, d), _ = trnsys_tables(text)[0]
+        for key, terms in zip("abc", numerators, strict=True):
+            theirs = 3.6 * lfilter(case["expected"][key], case["expected"]["d"], np.eye(1, 200)[0])
+            assert lfilter(terms, d, np.eye(1, 200)[0]) == pytest.approx(theirs, abs=1e-4 * abs(theirs).max())
