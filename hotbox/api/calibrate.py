@@ -31,7 +31,6 @@ from hotbox.storage.entries import Header
 from hotbox.storage.run_file import is_run_file, read_run_info
 from hotbox.tomlfile import PathLike, Source
 
-SPECIMEN = "eps-board"
 _WORST_SPECIMEN_ACCURACY = 0.1
 
 
@@ -123,11 +122,6 @@ def calibrate(
     return Calibrated(path, record, *found, changes, tuple(warnings))
 
 
-def specimen_source(name: PathLike = SPECIMEN) -> Source:
-    """A wall file, a shipped wall, or the shipped calibration specimen."""
-    return tomlfile.find(name, "hotbox.calibration", "specimen") if name == SPECIMEN else wall_source(name)
-
-
 def _distinct(runs: Sequence[PathLike]) -> list[Path]:
     """A run that is named twice must not count twice."""
     paths = list({Path(run).resolve(): Path(run) for run in runs}.values())
@@ -147,7 +141,7 @@ def _facility(given: PathLike | None, headers: list[Header]) -> Source:
 
 def _specimen(given: PathLike | None, headers: list[Header]) -> Source:
     if given is not None:
-        return specimen_source(given)
+        return wall_source(given)
     recorded = {header.specimen.text: header.specimen for header in headers if header.specimen}
     if len(recorded) != 1:
         cause = "the runs name different specimens" if recorded else "no run names its specimen"
@@ -207,6 +201,8 @@ def _with_constants(record: Calibration, logs: dict[Path, Log], found: Findings,
         valid_days=record.valid_days,
         runs=tuple(path.name for path in logs),
         specimen=board,
+        warnings=found.warnings,
+        table_4=jsonable([asdict(row) for row in found.table_4]),
         uncertainty=dict(zip(CONSTANTS, (COVERAGE * sigmas).tolist(), strict=True)),
         correlation=((correlation + correlation.T) / 2).tolist(),
     )

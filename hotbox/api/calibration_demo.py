@@ -5,11 +5,11 @@ import tempfile
 from pathlib import Path
 
 from hotbox.analysis.calibration.findings import constant_values
-from hotbox.api.calibrate import Calibrated, calibrate, specimen_source
+from hotbox.api.calibrate import Calibrated, calibrate
 from hotbox.api.run import start, user_name
 from hotbox.facility.calibration import Constant
 from hotbox.facility.constants import shifted
-from hotbox.facility.files import facility_source, load_facility
+from hotbox.facility.files import CALIBRATION_BOARD, facility_source, load_facility, wall_source
 from hotbox.sequencer.sequence import sequence_source
 from hotbox.sequencer.supervisor import Supervisor
 from hotbox.storage import calibration_file
@@ -40,7 +40,7 @@ def demonstrate(
         name="calibration demo",
         sequence=sequence_source("calibration"),
         facility=described,
-        specimen=specimen_source(),
+        specimen=wall_source(CALIBRATION_BOARD),
         simulated_facility=Source("as-built", calibration_file.calibrated_text(described.text, built, {})),
         operator=user_name(),
     )

@@ -104,5 +104,5 @@ def _show_table_4(found: Calibrated) -> None:
         )
         for row in found.table_4
     )
-    title = "Heat flow at the specimen's warm face, W per K of the cold side (RP-515, Table 4)"
+    title = "RP-515's Table 4: heat flow at the warm face, W per K of the cold side"
     show_table(title, ("Period", "Q_B + Q_C", "Q_S", "Diff", "Diff before refit"), rows)

@@ -101,7 +101,8 @@ def _summary(result: Result) -> Iterator[tuple[str, str]]:
         yield "Supported periods", "{:.3g} to {:.3g} h".format(*supported)
     yield "Method", result.method
     if used := result.extras.get("calibration"):
-        yield "Calibration", f"version {used.get('version')} of {used.get('date')}"
+        exact = "" if used.get("uncertainty") else ", without limits, so its constants are taken as exact"
+        yield "Calibration", f"version {used.get('version')} of {used.get('date')}{exact}"
     elif limits and result.method != "blanket":
         yield "Calibration", "none recorded, so the facility file is taken as exact"
     for item in result.excluded:
@@ -147,7 +148,7 @@ def _show_uncertainty(limits: Mapping[str, Any]) -> None:
             for row in budget
         )
         headings = ("Source", "U", *(f"{_RESPONSES[key]} at 24 h" for key in keys))
-        show_table("Uncertainty budget, 95 %", headings, rows)
+        show_table("Uncertainty budget, 95 %, the largest part of U's first", headings, rows)
     if radii:
         keys = [key for key in _RESPONSES if key in radii[0]]
         lines = ((f"{row['period_h']:g} h", *(_number(row[key], ".4f") for key in keys)) for row in radii)
@@ -159,9 +160,10 @@ def _show_uncertainty(limits: Mapping[str, Any]) -> None:
 def _show_coefficients(result: Result) -> None:
     from hotbox.physics.timestep import format_step
 
-    terms = list(enumerate(zip_longest(result.b, result.c, result.d)))
+    known = {key: row for key in "abcd" if (row := getattr(result.coefficients, key)) is not None}
+    terms = list(enumerate(zip_longest(*known.values())))
     rows = [(str(n), *("" if x is None else f"{x:.7e}" for x in row)) for n, row in terms[:_MOST_TERMS]]
     if len(terms) > _MOST_TERMS:
         rows.append((f"… {len(terms) - 1}",))
-    title = f"Coefficients at {format_step(result.step_h)}, b and c over U (rounded: export them for use)"
-    show_table(title, ("n", "b", "c", "d"), rows)
+    title = f"Coefficients at {format_step(result.step_h)}, all but d over U (rounded: export them for use)"
+    show_table(title, ("n", *known), rows)

@@ -71,9 +71,8 @@ def calibration(record: Mapping[str, Any] | None) -> Iterator[Block]:
     if not record:
         yield Paragraph("No calibration is recorded: the facility's constants are those written in its file.")
         return
-    yield facts(
-        (label(key), value) for key, value in record.items() if key not in ("uncertainty", "correlation")
-    )
+    tables = ("uncertainty", "correlation", "table_4")
+    yield facts((label(key), value) for key, value in record.items() if key not in tables)
     if limits := record.get("uncertainty"):
         rows = (
             (

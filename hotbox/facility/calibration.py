@@ -30,6 +30,15 @@ Constant = Literal[
 CONSTANTS: tuple[Constant, ...] = get_args(Constant)
 
 
+class HeatFlows(Model):
+    """A row of RP-515's Table 4, in W per kelvin of the cold side, as [real, imaginary]."""
+
+    period_h: Positive
+    box: tuple[Number, Number]
+    specimen: tuple[Number, Number]
+    box_before: tuple[Number, Number]
+
+
 class Calibration(Model):
     """``uncertainty`` holds 95 % limits; the rows and columns of ``correlation`` follow its order."""
 
@@ -38,6 +47,8 @@ class Calibration(Model):
     valid_days: Positive = 365.0
     runs: tuple[str, ...] = ()
     specimen: str = ""
+    warnings: tuple[str, ...] = ()
+    table_4: tuple[HeatFlows, ...] = ()
     uncertainty: dict[Constant, NonNegative] = Field(default_factory=dict)
     correlation: tuple[tuple[Annotated[Number, Field(ge=-1, le=1)], ...], ...] = ()
 
@@ -62,11 +73,17 @@ class Calibration(Model):
 
     def warnings_at(self, time: float) -> tuple[str, ...]:
         """What to say of a test at ``time``, UTC seconds, that is too far from this calibration."""
-        days = (date_of(time) - self.date).days
+        days = self.age_days(time)
         if abs(days) <= self.valid_days:
             return ()
-        apart = f"was {days} days old at the test" if days > 0 else f"was made {-days} days after the test"
+        apart = (
+            f"is {days} days old at the test's end" if days > 0 else f"dates from {-days} days after the test"
+        )
         return (f"calibration {self.version} of {self.date} {apart}, and holds for {self.valid_days:g} days",)
+
+    def age_days(self, time: float) -> int:
+        """At ``time``, UTC seconds; negative before it was made."""
+        return (date_of(time) - self.date).days
 
 
 def date_of(time: float) -> datetime.date:

@@ -9,6 +9,7 @@ from hotbox.physics.layers import Wall
 from hotbox.tomlfile import PathLike, Source
 
 REFERENCE = "reference"
+CALIBRATION_BOARD = "eps-board"
 
 #: For each kind of facility: the model of its file, and the shipped file that the simulator stands for.
 KINDS: dict[str, tuple[type[Rig], str]] = {
@@ -37,7 +38,7 @@ def load_facility(name: PathLike = REFERENCE) -> Facility:
 
 def wall_source(name: PathLike) -> Source:
     """The text of a wall file."""
-    return tomlfile.find(name, "hotbox.walls", "wall")
+    return tomlfile.find(name, "hotbox.calibration" if name == CALIBRATION_BOARD else "hotbox.walls", "wall")
 
 
 def load_wall(name: PathLike) -> Wall:

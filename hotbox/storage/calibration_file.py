@@ -6,6 +6,7 @@ from contextlib import suppress
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
+import numpy as np
 import tomlkit
 
 from hotbox import tomlfile
@@ -37,12 +38,17 @@ def calibrated_text(
 
 def next_version(facility: Facility, folder: Path) -> int:
     """One more than the facility's own, and than any other calibration of it in ``folder``."""
-    relatives = [facility]
-    for path in filter(Path.is_file, folder.glob("*.toml")):
-        with suppress(InputError):
-            relatives.append(tomlfile.parse(tomlfile.read(path), Facility))
-    records = [each.calibration for each in relatives if each.name == facility.name]
+    records = [each.calibration for each in (facility, *relatives(facility, folder).values())]
     return 1 + max((record.version for record in records if record), default=0)
+
+
+def relatives(facility: Facility, folder: Path) -> dict[Path, Facility]:
+    """The files in ``folder`` that describe a facility of the same name."""
+    found = {}
+    for path in filter(Path.is_file, sorted(folder.glob("*.toml"))):
+        with suppress(InputError):
+            found[path] = tomlfile.parse(tomlfile.read(path), Facility)
+    return {path: each for path, each in found.items() if each.name == facility.name}
 
 
 def default_name(source: Source, record: Calibration) -> str:
@@ -76,10 +82,23 @@ def _rounded(value: float) -> float:
     return float(f"{round(value, 9):.{_DIGITS}g}")
 
 
+def _table_4(record: Calibration) -> Any:
+    rows = tomlkit.array()
+    for row in record.table_4:
+        rows.append(entry := tomlkit.inline_table())
+        entry.update({key: np.round(value, 4).tolist() for key, value in row})
+    return rows.multiline(True)
+
+
 def _record_text(record: Calibration) -> str:
     table = tomlkit.table()
     table.update(version=record.version, date=record.date, valid_days=record.valid_days)
     table.update(runs=[storable(name) for name in record.runs], specimen=storable(record.specimen))
+    if record.warnings:
+        table["warnings"] = tomlkit.item([storable(text) for text in record.warnings]).multiline(True)
+    if record.table_4:
+        table.add(tomlkit.comment("RP-515's Table 4, W/K, as [real, imaginary]."))
+        table["table_4"] = _table_4(record)
     if record.correlation:
         rows = tomlkit.array()
         rows.extend([round(value, _DIGITS) for value in row] for row in record.correlation)

@@ -26,7 +26,7 @@ _CONVENTION = "b and c are divided by u; d[0] = 1; temperatures vary linearly be
 
 def write_result(group: h5py.Group, result: Result) -> None:
     """Write ``result`` under ``group``, in place of any that is there."""
-    terms = {key: getattr(result, key) for key in "bcd"} if result.model else {}
+    terms = result.coefficients._asdict() if result.model else {}
     if "result" in group:
         del group["result"]
     target = group.create_group("result")
@@ -43,7 +43,7 @@ def write_result(group: h5py.Group, result: Result) -> None:
     if result.model:
         known = {key: value for key, value in vars(result.model).items() if value is not None}
         target.create_group("model").update(known)
-        target.update(terms)
+        target.update({key: row for key, row in terms.items() if row is not None})
         target.attrs["convention"] = _CONVENTION
     target["extras"] = json.dumps(jsonable(result.extras))
 

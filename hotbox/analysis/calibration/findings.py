@@ -1,14 +1,15 @@
 """What a calibration found: its constants, RP-515's Table 4, and whether it can be believed."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from hotbox.analysis.calibration.fit import Fit, fit_constants, specimen_flux_weights
 from hotbox.analysis.calibration.readings import Reading, lacking
+from hotbox.arrays import Floats
 from hotbox.errors import InputError
-from hotbox.facility.calibration import CONSTANTS, COVERAGE
+from hotbox.facility.calibration import CONSTANTS, COVERAGE, Constant, HeatFlows
 from hotbox.facility.corrections import combine
 from hotbox.facility.model import Facility, Part
 from hotbox.physics.layers import Layer
@@ -44,6 +45,11 @@ class Comparison:
     """−Q_S, from the specimen's surface temperatures."""
     box_before: complex
     """Q_B + Q_C by the layers as they were described, with the new steady constants."""
+
+    @classmethod
+    def of(cls, row: HeatFlows) -> "Comparison":
+        """From a facility file."""
+        return cls(row.period_h, complex(*row.box), complex(*row.specimen), complex(*row.box_before))
 
     @property
     def difference(self) -> float:
@@ -82,7 +88,8 @@ def find_constants(readings: Sequence[Reading], start: Facility, board: Layer, a
             f"no facility fits these runs ({cause}): check that the specimen file describes the board "
             "that was mounted, and check the facility's areas and sensors"
         )
-    return Findings(fit, _constants(start, fit), table, tuple(_doubts(fit, board, worst)))
+    constants = found_constants(start, fit.facility, CONSTANTS, fit.covariance)
+    return Findings(fit, constants, table, tuple(_doubts(fit, board, worst)))
 
 
 def constant_values(facility: Facility) -> dict[str, tuple[str, str, float]]:
@@ -94,26 +101,33 @@ def constant_values(facility: Facility) -> dict[str, tuple[str, str, float]]:
         "flanking": ("Flanking loss", "W/K", facility.flanking),
         "thermopile_w_per_mv": ("Thermopile constant", "W/mV", shell.thermopile_w_per_mv),
         "thermopile_offset_mv": ("Thermopile offset", "mV", shell.thermopile_offset_mv),
-        "baffle_resistance": ("Baffle resistance", "m²·K/W", sum(layer.r for layer in baffle.layer)),
+        "baffle_resistance": ("Baffle resistance", "m²·K/W", baffle.resistance or _resistance(baffle)),
         "baffle_capacity": ("Baffle heat capacity", "kJ/K", sum(_capacities(baffle))),
-        "shell_resistance": ("Shell resistance", "m²·K/W", sum(layer.r for layer in shell.layer)),
+        "shell_resistance": ("Shell resistance", "m²·K/W", _resistance(shell)),
         "shell_capacity": ("Shell heat capacity", "kJ/K", sum(_capacities(shell))),
     }
+
+
+def _resistance(part: Part) -> float:
+    return sum(layer.r for layer in part.layer)
 
 
 def _capacities(part: Part) -> list[float]:
     return [part.area * layer.capacity / 1000 for layer in part.layer]
 
 
-def _constants(start: Facility, fit: Fit) -> tuple[FoundConstant, ...]:
+def found_constants(
+    start: Facility, facility: Facility, measured: Collection[Constant], covariance: Floats
+) -> tuple[FoundConstant, ...]:
+    """The constants of ``facility`` beside those of ``start``. ``covariance`` is that of ``measured``."""
     before, found = constant_values(start), []
-    for name, (label, units, value) in constant_values(fit.facility).items():
+    for name, (label, units, value) in constant_values(facility).items():
         part, _, kind = name.partition("_")
         slopes = {name: value if kind in ("resistance", "capacity") else 1.0}
         if kind == "capacity":
-            slopes[f"{part}_core"] = sum(_capacities(getattr(fit.facility, part))[1:-1])
-        gradient = np.array([slopes.get(key, 0.0) for key in CONSTANTS])
-        limit = COVERAGE * float(np.sqrt(gradient @ fit.covariance @ gradient))
+            slopes[f"{part}_core"] = sum(_capacities(getattr(facility, part))[1:-1])
+        gradient = np.array([slopes.get(key, 0.0) for key in measured])
+        limit = COVERAGE * float(np.sqrt(max(gradient @ covariance @ gradient, 0.0)))
         found.append(FoundConstant(name, label, units, before[name][2], value, limit))
     return tuple(found)
 
@@ -133,9 +147,7 @@ def _doubts(fit: Fit, board: Layer, worst: float) -> list[str]:
     if worst > _NOTABLE_DIFFERENCE:
         doubts.append(f"even refitted, B and C miss the specimen's heat flow by {worst:.0%}")
     if fit.scatter > _NOTABLE_SCATTER:
-        doubts.append(
-            f"the steps disagree by {fit.scatter:.0f} times their noise; the limits allow for it"
-        )
+        doubts.append(f"the steps disagree by {fit.scatter:.0f} times their noise; the limits allow for it")
     if fit.facility.flanking > _NOTABLE_FLANKING * fit.facility.area / board.r:
         doubts.append(
             f"a flanking loss of {fit.facility.flanking:.2g} W/K is large beside the specimen's flow: "

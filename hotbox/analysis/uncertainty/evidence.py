@@ -99,12 +99,12 @@ def _reference_steps(result: Result, log: Log) -> list[LogStep]:
 def _stated(rows: list[dict[str, float]]) -> Points:
     rows = sorted(rows, key=lambda row: row["period_h"])
     radii = np.array([[row[key] for row in rows] for key in RESPONSES])
-    return Points(np.array([row["period_h"] for row in rows]), radii.clip(1e-6) / CIRCLE_COVERAGE)
+    return Points(np.array([float(row["period_h"]) for row in rows]), radii.clip(1e-6) / CIRCLE_COVERAGE)
 
 
 def _measured(result: Result) -> Points:
     """Points that lie further from the fit than their sigmas allow get larger ones."""
-    periods_h = np.unique([point.period_h for point in result.points])
+    periods_h = np.unique([float(point.period_h) for point in result.points])
     sigmas = np.full((2, len(periods_h)), np.inf)
     for row, key in zip(sigmas, RESPONSES, strict=True):
         at, values, noise = measured(result.points, key)
