@@ -1,8 +1,24 @@
-"""One column of a file."""
+"""One column of readings, in SI units."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from hotbox.arrays import Floats
+from hotbox.errors import InputError
+from hotbox.storage.logs.cells import Kind, kind_of
+from hotbox.storage.logs.numbers import failure_codes
+from hotbox.storage.logs.table import Table
+from hotbox.storage.logs.units import CELSIUS, KELVIN, SI, Unit, recognise
+
+_ABSOLUTE_ZERO = -273.15
+_COLDEST_KELVIN = 150.0
+_OTHER_UNITS = {
+    "temperature": (r"[°º*] ?F\b|\bdeg(?:rees?)?[ ._]?F\b|fahrenheit|units?\W+F\b", "degF"),
+    "heat flux": (r"\bbtu", "Btu/h/ft2"),
+    "power": (r"\bbtu", "Btu/h"),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,7 +31,132 @@ class Column:
     si_unit: str
     """``°C``, ``W/m²`` and so on; the same as ``unit`` if that is not known."""
     quantity: str | None
-    """``temperature``, ``heat flux``, ``power``, ``voltage`` or ``time``, where the unit shows it."""
+    """``temperature``, ``heat flux``, ``power``, ``voltage``, ``time`` or ``angle``, if the unit shows it."""
     values: Floats
     notes: tuple[str, ...] = ()
     """What was dropped or converted in this column alone."""
+    aliases: tuple[str, ...] = ("",)
+    fault: str | None = None
+    """Why the column cannot be used, such as that it holds text. Its values are then all NaN."""
+
+
+def read_column(table: Table, index: int) -> Column:
+    """For every row of the table."""
+    heading = table.headings[index]
+    units = [] if table.kinds[index] is Kind.STAMP else _units(table, index)
+    text = units[0] if units else ""
+    if fault := _fault(table, index, units):
+        return Column(heading.name, text, text, None, np.full(len(table), np.nan), (), heading.aliases, fault)
+    values, notes = _without_failures(table, index)
+    unit = recognise(text) or Unit(None, text)
+    if unit is KELVIN and not (values > _COLDEST_KELVIN).any():
+        unit = CELSIUS  # a difference, or a thermocouple of type K
+        notes.append("is too cold for kelvin, so its values are taken as they are")
+    elif (unit.scale, unit.zero) != (1, 0) and unit.quantity in _OTHER_UNITS:
+        notes.append(f"was converted from {text} to {unit.si}")
+    values = unit.to_si(values)
+    if unit.quantity == "temperature" and len(cold := np.flatnonzero(values <= _ABSOLUTE_ZERO)):
+        values = np.where(values <= _ABSOLUTE_ZERO, np.nan, values)
+        notes.append(f"has {table.counted(cold, 'reading')} at or below absolute zero, taken as missing")
+    named = tuple(f"column {heading.name} {note}" for note in notes)
+    return Column(heading.name, text, unit.si, unit.quantity, values, named, heading.aliases)
+
+
+def as_quantity(file: str, header: str, column: Column, quantity: str | None) -> Column:
+    """The column, if it can be used as ``quantity``. Without a unit it is taken as SI."""
+    if column.fault:
+        raise InputError(f"{file}: {column.fault}")
+    if quantity is None or column.quantity == quantity:
+        return column
+    remedy = f'give --unit "{column.name}={SI[quantity]}"'
+    if column.unit:
+        raise InputError(
+            f"{file}: the column {column.name} is in {column.unit}, which is not a known unit of {quantity}; "
+            f"if the file is mistaken, {remedy}"
+        )
+    sign, other = _OTHER_UNITS.get(quantity, (None, None))
+    titles = [line for line in header.split("\n") if sign and re.search(sign, line, re.IGNORECASE)]
+    if any(column.name not in line for line in titles):
+        raise InputError(
+            f"{file}: the column {column.name} states no unit, but the header mentions {other}; "
+            f'{remedy} or "{column.name}={other}"'
+        )
+    return replace(column, si_unit=SI[quantity], quantity=quantity)
+
+
+def values_in(table: Table, name: str, unit: str) -> Column:
+    """A column whose values are wanted in ``unit``, and are taken to be so unless the file says otherwise."""
+    wanted = recognise(unit) or Unit(None, unit)
+    column = as_quantity(table.name, table.header, read_column(table, table.index(name)), wanted.quantity)
+    if not column.unit or wanted.scale == 1:
+        return column
+    if recognise(column.unit) == wanted:
+        return replace(column, values=_without_failures(table, table.index(name))[0])
+    return replace(column, values=column.values / wanted.scale)
+
+
+def exact_values(table: Table, name: str, unit: str = "", *, allow_blank: bool = False) -> Floats:
+    """As `values_in`, for a column in which a word or a failed reading is an error."""
+    index = table.index(name)
+    parsed = table.parsed(index)
+    values = parsed.values if len(parsed.words) else values_in(table, name, unit).values
+    wrong = np.isnan(values) & ~np.isnan(parsed.values) if allow_blank else np.isnan(values)
+    wrong[parsed.words] = True
+    if wrong.any():
+        cell = table.cell(row := int(wrong.argmax()), index)
+        raise table.error(
+            row, name, f"{cell!r} is not a number that can be used" if cell else "the cell is empty"
+        )
+    return values
+
+
+def _units(table: Table, index: int) -> list[str]:
+    """The different units that the heading, the cells, or a column of units beside them give."""
+    heading = table.headings[index]
+    if heading.is_unit_given:
+        return [heading.unit]
+    texts = [heading.unit, *sorted(table.parsed(index).units)]
+    if any(re.search(r"(?i)(?<![a-z])units?\b", each.name) for each in table.headings[index + 1 : index + 2]):
+        texts += sorted(filter(recognise, set(table.text(index + 1))))
+    return list({recognise(text) or text: text for text in reversed(texts) if text}.values())[::-1]
+
+
+def _fault(table: Table, index: int, units: list[str]) -> str | None:
+    name = table.headings[index].name
+    if table.kinds[index] is Kind.STAMP:
+        return f"the column {name} holds times, not readings"
+    parsed = table.parsed(index)
+    if len(parsed.words) and np.isnan(parsed.values).all():
+        return f"the column {name} holds text such as {table.cell(parsed.words[0], index)!r}, not readings"
+    if len(parsed.doubtful):
+        row = parsed.doubtful[0]
+        return (
+            f"line {table.line_numbers[row]}, column {name}: the mark in {table.cell(row, index)!r} could be "
+            "decimal or could group thousands; give --decimal point or --decimal comma"
+        )
+    if len(units) > 1:
+        return f"the column {name} is in {' and in '.join(units)}; split the file, or give --unit"
+    return None
+
+
+def _without_failures(table: Table, index: int) -> tuple[Floats, list[str]]:
+    values, words = table.parsed(index)[:2]
+    notes = []
+    if len(codes := failure_codes(values, table.options.missing)):
+        values = values.copy()
+        values[codes] = np.nan
+        example = table.cell(codes[0], index)
+        notes.append(f"has {table.counted(codes, 'failure code')} such as {example}, taken as missing")
+    if len(words):
+        example = table.cell(words[0], index)[:40]
+        notes.append(f"has {table.counted(words, 'cell')} of text such as {example!r}, taken as missing")
+    blanks = np.flatnonzero(np.isnan(table.parsed(index).values))
+    spelt = [
+        row for row in blanks[:1000].tolist() if (c := table.cell(row, index)) and kind_of(c) is Kind.BLANK
+    ]
+    if spelt:
+        blanks = np.setdiff1d(blanks, words)
+        notes.append(
+            f"has {table.counted(blanks, 'cell')} without a reading, such as {table.cell(spelt[0], index)}"
+        )
+    return values, notes

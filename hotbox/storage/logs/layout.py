@@ -1,0 +1,157 @@
+"""Finds the table among a file's titles and settings: its header rows, and what its columns hold."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+from itertools import islice
+
+from hotbox.errors import InputError
+from hotbox.storage.logs import limits
+from hotbox.storage.logs.cells import VALUES, Kind, kind_of
+from hotbox.storage.logs.source import Source
+from hotbox.storage.logs.units import bare, recognise
+
+_SAMPLE_ROWS = 40
+_HEADER_ROWS = 6
+_STATISTIC = re.compile(r"avg|smp|min|max|tot|std|wvc|tmx|tmn|mean|average|sample", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Rows are indices into the source's lines."""
+
+    kinds: tuple[Kind, ...]
+    """What each column mostly holds."""
+    filled: int
+    """How many cells a row needs to reach the last column that nearly always has a value."""
+    anchor: int
+    """A column that every row of data fills: the times, if there are any."""
+    start: int
+    names: int | None
+    units: int | None
+    others: tuple[int, ...]
+    """Further rows of the header that have a cell for most columns."""
+
+
+def find_layout(source: Source, header: tuple[int, int] | None = None) -> Layout:
+    """``header`` gives the rows of names and units, for a format that fixes them."""
+    sample = _typical_rows(source)
+    columns = [Counter(row[n] for row in sample if n < len(row)) for n in range(max(map(len, sample)))]
+    kinds = tuple(max((*VALUES, Kind.TEXT), key=each.__getitem__) for each in columns)
+    counts = [each[kind] for each, kind in zip(columns, kinds, strict=True)]
+    kinds = tuple(kind if count else Kind.BLANK for kind, count in zip(kinds, counts, strict=True))
+    used = [n for n, kind in enumerate(kinds) if kind in VALUES]
+    if not used:
+        raise InputError(f"{source.name}: has no rows of data")
+    anchor = max(used, key=lambda n: (2 * counts[n] > len(sample), kinds[n] is Kind.STAMP, counts[n]))
+    filled = max((n + 1 for n in used if counts[n] >= 0.9 * len(sample)), default=anchor + 1)
+    first = _first_row(source, kinds, anchor)
+    above = [n for n in range(first) if _may_be_header(source.lines[n], kinds, anchor)][-_HEADER_ROWS:]
+    named = [n for n in used if kinds[n] is Kind.NUMBER and 2 * counts[n] > len(sample)] or used
+    names, units, others = (*header, ()) if header else _header(source.lines, above, named)
+    start = first if names is None else max(names, *above, 0) + 1
+    return Layout(kinds, filled, anchor, start, names, units, others)
+
+
+def is_unit_row(cells: list[str]) -> bool:
+    """Whether at least half of what a row says is units."""
+    units = [bare(cell) for cell in cells if cell.strip()]
+    bracketed = all(cell.strip()[:1] in "([" for cell in cells)
+    return bool(units) and (
+        bracketed or 2 * sum(not unit or bool(recognise(unit)) for unit in units) >= len(units)
+    )
+
+
+def _kinds(line: str) -> list[Kind]:
+    return [kind_of(cell) for cell in line.split("\t")]
+
+
+def _typical_rows(source: Source) -> list[list[Kind]]:
+    """From the end of the file, where no preamble can outnumber them, and from all through a long one."""
+    lines = source.lines
+    last = islice((line for line in reversed(lines) if line.strip()), limits.MAX_PREAMBLE_LINES)
+    spread = lines[limits.MAX_PREAMBLE_LINES :: max(1, len(lines) // _SAMPLE_ROWS)]
+    rows = []
+    for part in (last, spread):
+        rows += islice(filter(_holds_values, (_kinds(_narrow(source, line)) for line in part)), _SAMPLE_ROWS)
+    if not rows:
+        raise InputError(f"{source.name}: has no rows of data")
+    timed = [row for row in rows if Kind.STAMP in row]
+    return timed if timed and (2 * len(timed) >= len(rows) or timed[0] is rows[0]) else rows
+
+
+def _narrow(source: Source, line: str) -> str:
+    limits.check_limit(source.name, line.rstrip().count("\t") + 1, limits.MAX_COLUMNS, "columns")
+    return line.rstrip()
+
+
+def _holds_values(row: list[Kind]) -> bool:
+    numbers = row.count(Kind.NUMBER)
+    return numbers > 0 and (Kind.STAMP in row or numbers >= row.count(Kind.TEXT))
+
+
+def _first_row(source: Source, kinds: tuple[Kind, ...], anchor: int) -> int:
+    """The first that is like the typical rows. Before any words, a lone value is a title or a count."""
+    values = [n for n, kind in enumerate(kinds) if kind in VALUES]
+    for index, line in enumerate(source.lines[: limits.MAX_PREAMBLE_LINES + 1]):
+        row = _kinds(_narrow(source, line)) + [Kind.BLANK] * len(kinds)
+        alike, words = (sum(row[n] is (kind or kinds[n]) for n in values) for kind in (None, Kind.TEXT))
+        enough = alike >= min(2, len(values)) or (index > 0 and line.count("\t") + 1 >= len(kinds))
+        if (
+            row[anchor] is kinds[anchor]
+            and enough
+            and alike > words
+            and not _precedes_header(source, index, values)
+        ):
+            return index
+    raise InputError(
+        f"{source.name}: no table begins within the limit of {limits.MAX_PREAMBLE_LINES:,} lines"
+    )
+
+
+def _precedes_header(source: Source, index: int, values: list[int]) -> bool:
+    """Whether this is a setting that looks like data: a header follows it, and none stands above it."""
+
+    def is_header(line: str) -> bool:
+        row = _kinds(line) + [Kind.BLANK] * (values[-1] + 1)
+        return all(row[n] is Kind.TEXT for n in values[len(values) > 1 :])
+
+    following = source.lines[index + 1 : index + 1 + _HEADER_ROWS]
+    has_values = any(kind in VALUES for line in following[-1:] for kind in _kinds(line))
+    return has_values and any(map(is_header, following)) and not any(map(is_header, source.lines[:index]))
+
+
+def _may_be_header(line: str, kinds: tuple[Kind, ...], anchor: int) -> bool:
+    row = _kinds(line) + [Kind.BLANK] * len(kinds)
+    return bool(line.strip()) and row[anchor] is not kinds[anchor]
+
+
+def _header(
+    lines: list[str], above: list[int], used: list[int]
+) -> tuple[int | None, int | None, tuple[int, ...]]:
+    """The names are the row that tells the most columns apart; of two such rows, the lower."""
+    cells = {index: _cells(lines[index], used) for index in above}
+    full = [index for index in above if 2 * sum(map(bool, cells[index])) > len(used)]
+    worded = [
+        index
+        for index in full
+        if not is_unit_row(cells[index]) and not all(map(_STATISTIC.fullmatch, filter(None, cells[index])))
+    ]
+    fallback = [index for index in above if "\t" in lines[index].strip()][-1:]
+    names = max(worded or full[:1] or fallback, key=lambda n: (len(set(cells[n]) - {""}), n), default=None)
+    if names is None:
+        return None, None, ()
+    neighbours = [index for index in above if index > names] + [n for n in full if n == names - 1]
+    units = next((index for index in neighbours if _gives_units(cells[index], index > names)), None)
+    return names, units, tuple(index for index in full if index not in (names, units) and index >= names - 2)
+
+
+def _gives_units(cells: list[str], below_names: bool) -> bool:
+    known = [unit for cell in cells if (unit := recognise(cell)) and unit.quantity not in (None, "time")]
+    statistics = all(map(_STATISTIC.fullmatch, filter(None, cells)))
+    return not statistics and (is_unit_row(cells) or (below_names and bool(known)))
+
+
+def _cells(line: str, columns: list[int]) -> list[str]:
+    cells = line.split("\t")
+    return [cells[n].strip() if n < len(cells) else "" for n in columns]

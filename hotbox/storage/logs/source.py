@@ -1,0 +1,101 @@
+"""Opens a file of any encoding, separator or container as lines of tab-separated cells."""
+
+import codecs
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hotbox.decoding import decode, is_binary, read_bytes
+from hotbox.errors import InputError
+from hotbox.storage.logs import limits, separators
+from hotbox.storage.logs.limits import check_limit
+from hotbox.storage.logs.options import LogOptions
+from hotbox.storage.logs.workbook import read_sheet
+from hotbox.tomlfile import PathLike
+
+Rows = NDArray[np.intp]
+
+_OTHER_FILES = {
+    b"\xd0\xcf\x11\xe0": "is an old (xls) or password-protected workbook; save it as xlsx or CSV",
+    b"\x89HDF": "is an HDF5 file, not a table",
+    b"%PDF": "is a PDF, not a table",
+    b"\x1f\x8b": "is compressed; unpack it first",
+    b'"TOB': "is a binary Campbell table; convert it to TOA5",
+}
+
+
+@dataclass
+class Source:
+    """A file's lines. Each stage of reading adds what it found to ``notes`` and ``details``."""
+
+    name: str
+    lines: list[str]
+    line_numbers: Rows
+    format: str = "CSV"
+    guessed_encoding: bool = False
+    ends_in_mid_line: bool = False
+    notes: list[str] = field(default_factory=list)
+    """What was dropped or assumed."""
+    details: dict[str, str] = field(default_factory=dict)
+    """How the file is written, where it leaves no doubt."""
+
+    def error(self, index: int, cause: str) -> InputError:
+        """An error about one of ``lines``."""
+        return InputError(f"{self.name}: line {self.line_numbers[index]}: {cause}")
+
+
+def open_source(path: PathLike, options: LogOptions) -> Source:
+    """The kind of file is judged by its contents, not its name."""
+    name, data = str(path), read_bytes(Path(path), limits.MAX_BYTES, "a table")
+    if data.startswith(b"PK\x03\x04"):
+        title, lines = read_sheet(name, data, options.sheet)
+        return Source(name, lines, np.arange(1, len(lines) + 1), "xlsx", details={"sheet": title})
+    for start, cause in _OTHER_FILES.items():
+        if data.startswith(start):
+            raise InputError(f"{name}: {cause}")
+    text, guessed = decode(data, _encoding(options.encoding))
+    del data
+    if is_binary(text):
+        raise InputError(f"{name}: is not a text file; export it as CSV or xlsx")
+    check_limit(name, text.count("\n"), limits.MAX_ROWS, "lines")
+    _check_line_length(name, text)
+    text = separators.unwrapped(text)
+    separator = separators.find_separator(text, options.separator)
+    text = separators.with_tabs(text, separator)
+    lines = text.split("\n")
+    source = Source(name, lines, np.arange(1, len(lines) + 1), "TSV" if separator == "\t" else "CSV", guessed)
+    source.ends_in_mid_line = bool(lines[-1])
+    source.details["separator"] = {mark: key for key, mark in separators.NAMES.items()}.get(
+        separator, separator
+    )
+    if separators.BREAK in text:
+        source.line_numbers[1:] += np.cumsum([line.count(separators.BREAK) for line in lines[:-1]], dtype=int)
+        source.lines = [line.replace(separators.BREAK, " ") for line in lines]
+    return source
+
+
+def counted(lines: Rows, noun: str) -> str:
+    """Such as ``3 rows (lines 5, 8, 10)``."""
+    listed = ", ".join(map(str, np.sort(lines)[:3])) + (", …" if len(lines) > 3 else "")
+    return f"1 {noun} (line {listed})" if len(lines) == 1 else f"{len(lines):,} {noun}s (lines {listed})"
+
+
+def _encoding(name: str | None) -> str | None:
+    try:
+        if name:
+            b"a".decode(codecs.lookup(name).name, "replace")
+    except (LookupError, UnicodeError):
+        raise InputError(f"--encoding: {name!r} is not known; examples are utf-8, cp1250 and gbk") from None
+    return name
+
+
+def _check_line_length(name: str, text: str) -> None:
+    start, longest = 0, limits.MAX_LINE_LENGTH
+    while len(text) - start > longest:
+        end = text.rfind("\n", start, start + longest + 1)
+        if end < 0:
+            line = text.count("\n", 0, start) + 1
+            raise InputError(f"{name}: line {line}: is longer than the limit of {longest:,} characters")
+        start = end + 1

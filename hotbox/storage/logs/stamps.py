@@ -1,0 +1,97 @@
+"""Takes the digits out of a column of dates and times, all the cells of one shape at once."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from hotbox.arrays import Floats
+from hotbox.storage.logs.spelling import LONGEST_CELL, Span, Spelling, Style, plain, spelling_of
+
+DAY = 86400.0
+_BLOCK = 50_000
+_SHAPE = bytes.maketrans(b"0123456789", b"1" * 10)
+
+
+@dataclass(frozen=True)
+class Stamps:
+    """A row that cannot be read has neither a date nor seconds."""
+
+    cells: np.ndarray
+    style: NDArray[np.int8]
+    date: NDArray[np.int16]
+    """Three numbers for each row, as written; a named month's are year, month and day."""
+    seconds: Floats
+    """Since midnight; NaN without a time of day."""
+    offset: Floats
+    """Seconds ahead of UTC; NaN without a zone."""
+
+
+def read_stamps(cells: np.ndarray) -> Stamps:
+    """``cells`` are strings, with NaN for a blank."""
+    count = len(cells)
+    seconds, offset = np.full((2, count), np.nan)
+    stamps = Stamps(cells, np.zeros(count, np.int8), np.zeros((count, 3), np.int16), seconds, offset)
+    for start in range(0, count, _BLOCK):
+        texts = _as_bytes(cells[start : start + _BLOCK])
+        digits = texts.view(np.uint8).reshape(len(texts), -1)
+        shapes = np.frombuffer(texts.tobytes().translate(_SHAPE), texts.dtype)
+        if (shapes == shapes[0]).all():
+            _fill(stamps, slice(start, start + len(texts)), digits, spelling_of(shapes[0].decode()))
+            continue
+        codes, distinct = pd.factorize(shapes.astype(object))
+        groups = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
+        for shape, rows in zip(distinct, groups, strict=True):
+            _fill(stamps, start + rows, digits[rows], spelling_of(shape.decode()))
+    return stamps
+
+
+def _as_bytes(cells: np.ndarray) -> NDArray[np.bytes_]:
+    try:
+        texts = cells.astype(f"S{LONGEST_CELL}")
+    except UnicodeEncodeError:
+        texts = np.array([plain(str(cell)[:LONGEST_CELL]) for cell in cells], f"S{LONGEST_CELL}")
+    return texts.astype(f"S{max(1, np.strings.str_len(texts).max())}")
+
+
+def _fill(stamps: Stamps, rows: slice | np.ndarray, digits: np.ndarray, spelling: Spelling | None) -> None:
+    if spelling is None:
+        return
+    valid = np.ones(len(digits), bool)
+    if spelling.clock:
+        seconds = _seconds(digits, spelling)
+        stamps.seconds[rows], valid = seconds, ~np.isnan(seconds)
+    stamps.style[rows] = valid * spelling.style
+    parts = [_number(digits, span) for span in spelling.date]
+    if spelling.style is Style.NAMED_MONTH:
+        parts.insert(1, np.full(len(digits), spelling.month))
+    for index, part in enumerate(parts):
+        stamps.date[rows, index] = part
+    if spelling.offset_sign:
+        hours, minutes = (_number(digits, spelling.clock.get(key)) for key in ("hours", "minutes"))
+        stamps.offset[rows] = spelling.offset_sign * (3600 * hours + 60 * minutes)
+    elif spelling.zone_hours is not None:
+        stamps.offset[rows] = 3600 * spelling.zone_hours
+
+
+def _seconds(digits: np.ndarray, spelling: Spelling) -> Floats:
+    """Without a date the hours may pass 24, as a stopwatch's do."""
+    keys = ("hour", "minute", "second", "millisecond")
+    hour, minute, second, millisecond = (_number(digits, spelling.clock.get(key)) for key in keys)
+    if spelling.half_day:
+        hour = np.where(hour > 12, hour, hour % 12 + 12 * (spelling.half_day == "p"))
+    seconds = 3600 * hour + 60 * minute + second + millisecond / 1000
+    if "fraction" in spelling.clock:
+        start, stop = spelling.clock["fraction"]
+        stop = min(stop, start + 9)
+        seconds += _number(digits, (start, stop)) / 10 ** (stop - start)
+    valid = (minute < 60) & (second <= 60) & ((seconds <= DAY) | (spelling.style is Style.NONE))
+    return np.where(valid, seconds, np.nan)
+
+
+def _number(digits: np.ndarray, span: Span | None) -> NDArray[np.int32]:
+    value = np.zeros(len(digits), np.int32)
+    for place in range(*span or (0, 0)):
+        value = 10 * value + (digits[:, place] - ord("0"))
+    return value

@@ -1,0 +1,207 @@
+"""Finds the column or columns that give each row's time, and reads them."""
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hotbox.arrays import Floats
+from hotbox.errors import InputError
+from hotbox.storage.logs.cells import Kind
+from hotbox.storage.logs.clock import stated_offset
+from hotbox.storage.logs.dates import Reading, wall_times
+from hotbox.storage.logs.headings import key_of
+from hotbox.storage.logs.labview import EPOCH_1904
+from hotbox.storage.logs.spelling import Style
+from hotbox.storage.logs.stamps import DAY, Stamps, read_stamps
+from hotbox.storage.logs.table import Table
+from hotbox.storage.logs.units import recognise
+
+_TIME_NAME = re.compile(r"time|date|stamp|epoch|elapsed|zeit|datum|fecha|hora$|heure|tijd|^ts$|^xvalue$")
+_PARTS = ("year|yyyy|yr", "month|mo", "day|dd", "hour|hr|hh", "minute|min", "second|sec|ss")
+_SERIAL_1970 = 25569
+_SAMPLE = 200
+
+
+class NoTimeColumn(InputError):
+    """Nothing in the table looks like times."""
+
+
+@dataclass(frozen=True)
+class WallTimes:
+    """Seconds since 1970 as the logger's clock showed them, with NaN for a row that has no time."""
+
+    columns: tuple[int, ...]
+    wall: Floats
+    offset: Floats | None = None
+    """Seconds ahead of UTC, where the cells state it."""
+    reading: Reading = Reading(None)  # noqa: RUF009 (a tuple)
+    elapsed_unit: str | None = None
+
+
+def read_times(table: Table, wanted: str | None) -> WallTimes:
+    """From the ``wanted`` column, or else from the first that holds dates, times of day or counts of time."""
+    samples = {n: _sample(table, n) for n, kind in enumerate(table.kinds) if kind is Kind.STAMP}
+    dated = [n for n, each in samples.items() if each.style.any()]
+    clocks = [n for n in samples if n not in dated]
+    full = [n for n in dated if np.nan_to_num(samples[n].seconds).any() and _varies(samples[n].cells)]
+    chosen = None if wanted is None else table.index(wanted)
+    if chosen is None and full:
+        chosen = max(full, key=lambda n: np.isfinite(samples[n].offset).any() or _states_zone(table, n))
+    if chosen is not None and chosen not in samples:
+        return _from_numbers(table, chosen, clocks)
+    if chosen in full:
+        return _from_stamps(table, chosen, None)
+    date = chosen if chosen in dated else next(iter(dated), None)
+    clock = chosen if chosen in clocks else next(iter(clocks), None)
+    if date is not None:
+        return _from_stamps(table, date, clock if clock is not None else _day_fraction(table, date))
+    if parts := _from_parts(table, clock):
+        return parts
+    counted = _counting_column(table, "date|datum" if clocks else "")
+    if counted is not None:
+        return _from_numbers(table, counted, clocks)
+    if clock is not None:
+        return _from_clock(table, clock)
+    raise _no_times(table)
+
+
+def _sample(table: Table, column: int) -> Stamps:
+    cells = table.cells[column]
+    return read_stamps(np.concatenate([cells[:_SAMPLE], cells[:: max(1, len(cells) // _SAMPLE) | 1]]))
+
+
+def _varies(cells: np.ndarray) -> bool:
+    return len(cells) <= 2 or bool((cells != cells[0]).any())
+
+
+def _states_zone(table: Table, column: int) -> bool:
+    return stated_offset(table.headings[column].name) is not None
+
+
+def _from_stamps(table: Table, date: int, clock: int | None, cells: np.ndarray | None = None) -> WallTimes:
+    stamps = read_stamps(table.cells[date] if cells is None else cells)
+    if clock is not None:
+        seconds, offset = _time_of_day(table, clock)
+        is_blank = np.array([not str(cell).strip() or cell != cell for cell in stamps.cells])
+        above = np.maximum.accumulate(np.where(is_blank, 0, np.arange(len(is_blank))))  # a date written once
+        style = np.where(np.isnan(seconds), Style.NONE, stamps.style[above]).astype(np.int8)
+        stamps = Stamps(stamps.cells, style, stamps.date[above], seconds, offset)
+    wall, reading = wall_times(stamps, table.options.date_order, table.header, lambda n: table.place(n, date))
+    return WallTimes((date,) if clock is None else (date, clock), wall, stamps.offset, reading)
+
+
+def _time_of_day(table: Table, column: int) -> tuple[Floats, Floats]:
+    if table.kinds[column] is Kind.STAMP:
+        stamps = read_stamps(table.cells[column])
+        return stamps.seconds, stamps.offset
+    values = table.parsed(column).values
+    return _rounded(DAY * values), np.full(len(values), np.nan)
+
+
+def _day_fraction(table: Table, date: int) -> int | None:
+    """A spreadsheet's time of day as a plain number, in the column after the date."""
+    column = date + 1
+    if column < len(table.kinds) and _TIME_NAME.search(key_of(table.headings[column].name)):
+        values = table.parsed(column).values
+        if ((values >= 0) & (values < 1)).mean() > 0.9:
+            return column
+    return None
+
+
+def _from_clock(table: Table, column: int) -> WallTimes:
+    seconds = read_stamps(table.cells[column]).seconds
+    known = np.isfinite(seconds)
+    if known.any() and seconds[known].max() <= DAY:
+        seconds[known] = np.unwrap(seconds[known], period=DAY)
+        seconds -= DAY * (np.nanmin(seconds) // DAY)
+        table.notes.append("the times have no dates, so no gap is taken to be longer than 12 h")
+    return WallTimes((column,), seconds, elapsed_unit="h")
+
+
+def _from_parts(table: Table, clock: int | None) -> WallTimes | None:
+    """Columns of year, month and day, then of hour, minute and second or of the time of day."""
+    keys = [key_of(heading.name) for heading in table.headings]
+    found = [next((n for n, key in enumerate(keys) if re.fullmatch(part, key)), -1) for part in _PARTS]
+    if min(found[:3]) < 0:
+        return None
+    year, month, day, *rest = (table.parsed(n).values if n >= 0 else 0.0 for n in found)
+    seconds = 3600 * rest[0] + 60 * rest[1] + rest[2] if clock is None else _time_of_day(table, clock)[0]
+    digits = 10_000 * np.where(year < 100, year + 2000, year) + 100 * month + day
+    times = _from_stamps(table, found[0], None, np.char.mod("%.0f", digits).astype(object))
+    columns = tuple(n for n in (*found, -1 if clock is None else clock) if n >= 0)
+    return replace(times, columns=columns, wall=times.wall + seconds)
+
+
+def _counting_column(table: Table, name: str) -> int | None:
+    """By its name, by its unit, or as a first column of spreadsheet or Unix times."""
+    numeric = [n for n, kind in enumerate(table.kinds) if kind is Kind.NUMBER]
+    named = [n for n in numeric if re.search(name or _TIME_NAME, key_of(table.headings[n].name))]
+    if named or name:
+        return next(iter(named), None)
+    for column in numeric:
+        values = table.parsed(column).values
+        steps = np.diff(values[np.isfinite(values)])
+        if len(steps) and max((steps > 0).mean(), (steps < 0).mean()) > 0.9:
+            middle, step = np.nanmedian(values), abs(np.median(steps))
+            if _time_unit(table, column) or middle > 3e8 or (20_000 < middle < 80_000 and step < 1):
+                return column
+    return None
+
+
+def _time_unit(table: Table, column: int) -> str | None:
+    heading = table.headings[column]
+    for text in (heading.unit, *table.parsed(column).units, heading.name.lower().removeprefix("elapsed")):
+        if (unit := recognise(text)) and unit.quantity == "time":
+            return text
+    return None
+
+
+def _from_numbers(table: Table, column: int, clocks: list[int]) -> WallTimes:
+    values, name = table.parsed(column).values, table.headings[column].name
+    values = np.where(np.isfinite(values), values, np.nan)
+    if np.isnan(values).all():
+        raise table.error(0, column, f"{table.cell(0, column)!r} is not a time such as 2026-01-05 08:15:00")
+    middle, clock = float(np.nanmedian(values)), next(iter(clocks), _day_fraction(table, column))
+    if re.fullmatch(
+        r"(?:19[89]|20\d)\d(?:0[1-9]|1[0-2])[0-3]\d(?:[0-2]\d(?:[0-5]\d){0,2})?", f"{np.nanmin(values):.0f}"
+    ):
+        cells = [f"{text[:8]} {text[8:]:0<6}" for text in np.char.mod("%.0f", values).tolist()]
+        return _from_stamps(table, column, clock if middle < 1e8 else None, np.array(cells, object))
+    for per_second in (1, 1e3, 1e6, 1e9):
+        if 6e8 < middle / per_second < 4.5e9:
+            epoch = EPOCH_1904 if middle / per_second > 2.9e9 else 0.0
+            return WallTimes((column,), values / per_second + epoch, np.zeros(len(values)))
+    unit = None if key_of(name) == "scansweeptimesec" else _time_unit(table, column)  # BenchVue's misnomer
+    if unit and (known := recognise(unit)):
+        return WallTimes((column,), np.round(values * known.scale, 6), elapsed_unit=unit)
+    is_whole = not np.nansum(values % 1)
+    if 20_000 < middle < 80_000 and (not is_whole or re.search("date|datum", key_of(name))):
+        wall = _rounded(DAY * (values - _SERIAL_1970))
+        if is_whole and clock is not None:
+            return WallTimes((column, clock), wall + _time_of_day(table, clock)[0])
+        return WallTimes((column,), wall)
+    raise InputError(
+        f"{table.name}: the column {name} counts time in a unit that it does not state; "
+        f'give it with --unit "{name}=s" (or min, h, d)'
+    )
+
+
+def _rounded(seconds: Floats) -> Floats:
+    """A fraction of a day is rounded to some decimals, which leaves the times just off the second."""
+    for grid, error in ((60, 0.44), (1, 0.05)):
+        whole = np.round(seconds / grid) * grid
+        if not (np.abs(seconds - whole) > error).any():
+            return whole
+    return np.round(seconds, 3)
+
+
+def _no_times(table: Table) -> InputError:
+    for column, heading in enumerate(table.headings):
+        if _TIME_NAME.search(key_of(heading.name)):
+            cell = table.cell(0, column)
+            if re.fullmatch(r"\d\d:\d\d[.,]\d", cell):
+                cause = "a spreadsheet has dropped the date and the hour; use the logger's own file"
+                return table.error(0, column, f"{cell!r} is only minutes and seconds: {cause}")
+            return table.error(0, column, f"{cell!r} is not a time such as 2026-01-05 08:15:00")
+    return NoTimeColumn(f"{table.name}: no column holds dates or times; name it with --time-column")
