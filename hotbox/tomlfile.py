@@ -82,7 +82,11 @@ def parse(source: Source, model: type[M]) -> M:
     try:
         return model.model_validate(data)
     except ValidationError as error:
-        faults = (f"{source.name}: {describe(fault, model)}" for fault in error.errors())
+        found = error.errors()
+        # A list whose every item has a fault is also said to be empty.
+        emptied = {fault["loc"][:n] for fault in found for n in range(len(fault["loc"]))}
+        found = [fault for fault in found if fault["type"] != "too_short" or fault["loc"] not in emptied]
+        faults = (f"{source.name}: {describe(fault, model)}" for fault in found)
         raise InputError("\n".join(faults)) from None
 
 

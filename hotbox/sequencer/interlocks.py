@@ -65,7 +65,7 @@ class Interlocks:
     def check_disk(self, folder: Path) -> None:
         """Stop while there is still room to stop cleanly."""
         free_mb, limit = shutil.disk_usage(folder).free / 1e6, self._limits.min_free_mb
-        text = f"the disk that holds {folder} has only {free_mb:.0f} MB free"
+        text = f"the disk that holds {folder.absolute()} has only {free_mb:.0f} MB free"
         if free_mb < limit:
             raise Danger(f"{text}. Make room on it, then resume.")
         self._warn_once("disk", text, free_mb < _DISK_WARNING * limit, free_mb > 2 * _DISK_WARNING * limit)

@@ -127,9 +127,10 @@ class Runner:
             self._say(Level.WARNING, "gap", text)
         elif forgotten and self._lost_at is None and not self._just_resumed:
             self._interlocks.settings_changed(now, forgotten)
-        if (gap or forgotten) and not self._made_safe:
-            self._programme.disturbed(now, gap_s, settings_lost=bool(forgotten))
-        return gap or bool(forgotten)
+        drive_lost = any(name in self._station.rig.roles for name in forgotten)  # a scanner drives nothing
+        if (gap or drive_lost) and not self._made_safe:
+            self._programme.disturbed(now, gap_s, settings_lost=drive_lost)
+        return gap or drive_lost
 
     def _disturbed(self, now: float, lost_s: float) -> None:
         self._programme.disturbed(now, lost_s, settings_lost=self._made_safe)

@@ -93,9 +93,10 @@ def test_a_reset_under_fixed_power_is_not_taken_for_a_failed_heater(tmp_path):
     assert run.info.state == "finished" and run.script.said("reset")
 
 
-def test_a_reset_scanner_is_set_up_again(tmp_path):
+def test_a_reset_scanner_is_set_up_again_and_costs_the_step_nothing(tmp_path):
     run = Tried(tmp_path, hold(2), {"kind": "reset", "target": "scanner", "at_h": 1})
-    assert run.info.state == "finished" and np.isfinite(run.samples["t_air"]).all()
+    assert run.script.said("reset") and np.isfinite(run.samples["t_air"]).all()
+    assert [step.outcome for step in run.info.steps] == ["completed", "settled"]
 
 
 def test_settings_that_keep_changing_trip_the_run(tmp_path):

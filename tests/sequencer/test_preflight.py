@@ -2,7 +2,7 @@ import pytest
 
 from hotbox.facility.files import load_wall
 from hotbox.sequencer.preflight import wall_lag_h
-from tests.support.runs import hold_then_sinusoid
+from tests.support.runs import hold, hold_then_sinusoid
 
 GOOD = hold_then_sinusoid(10, 20)
 
@@ -51,3 +51,9 @@ def test_a_dry_run_gives_the_duration(cli, tmp_path):
 def test_the_delay_of_a_bare_slab_is_rc_over_six():
     wall = load_wall("mortar").model_copy(update={"inside_film": 0.0, "outside_film": 0.0})
     assert wall_lag_h(wall) == pytest.approx(wall.layer[0].r * wall.layer[0].capacity / 6 / 3600, rel=1e-4)
+
+
+def test_a_fault_in_the_only_step_is_said_once(cli, tmp_path):
+    (file := tmp_path / "mine.toml").write_text(hold(-1))
+    (line,) = cli("run", file, "--sim", "mortar", "--dry-run").err.splitlines()
+    assert "step 1, duration_h" in line
