@@ -39,3 +39,9 @@ def test_the_commissioning_guide_ends_in_a_facility_that_runs():
     assert check_facility(bench.direct.facility, bench.direct.connect).ok
     truth = bench.run(HOLD, 240)
     assert (truth["t_air"][-1], truth["thermopile_mv"][-1]) == pytest.approx((21, 0), abs=0.1)
+
+
+def test_the_fixtures_example_passes(simulated_lab):
+    (code,) = re.findall(r"```python\n(.*?)```", (DOCS / "simulator.md").read_text("utf-8"), re.DOTALL)
+    exec(code, names := {})
+    names["test_my_sequence_rides_through_a_lost_scanner"](simulated_lab)
