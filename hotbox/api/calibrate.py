@@ -10,15 +10,16 @@ import numpy as np
 from hotbox import tomlfile
 from hotbox.analysis.calibration import soak
 from hotbox.analysis.calibration.findings import (
-    CONFIRMED_WITHIN,
     Comparison,
     Findings,
     FoundConstant,
+    confirms,
     find_constants,
 )
 from hotbox.analysis.calibration.readings import board_of, read_steps
 from hotbox.analysis.log import Log
 from hotbox.analysis.result import jsonable
+from hotbox.api.calibrations import hot_box
 from hotbox.api.results import about
 from hotbox.errors import InputError
 from hotbox.facility.calibration import CONSTANTS, COVERAGE, Calibration, date_of
@@ -49,8 +50,7 @@ class Calibrated:
     @property
     def confirmed(self) -> bool | None:
         """Whether B and C from the construction already gave the specimen's heat flow at every period."""
-        close = [row.difference_before <= CONFIRMED_WITHIN * abs(row.specimen) for row in self.table_4]
-        return all(close) if close else None
+        return confirms(self.table_4)
 
     def to_dict(self) -> dict[str, Any]:
         """As ``--json`` prints it."""
@@ -97,7 +97,7 @@ def calibrate(
     paths = _distinct(runs)
     headers = [read_run_info(path).header for path in paths if is_run_file(path)]
     source = _facility(facility, headers)
-    start = tomlfile.parse(source, Facility)
+    start = hot_box(source)
     logs = {path: read_log(path, start) for path in paths}
     changes, warnings = _soak(logs, start)
     offsets = soak.with_offsets(start, changes)
@@ -111,6 +111,7 @@ def calibrate(
         board = _specimen(specimen, headers)
         findings = _findings(logs, source, board, specimen_accuracy)
         record = _with_constants(record, logs, findings, tomlfile.parse(board, Wall).name or board.name)
+    record = record.model_copy(update={"warnings": tuple(dict.fromkeys((*record.warnings, *warnings)))})
     text = calibration_file.calibrated_text(
         source.text, findings.fit.facility if findings else start, offsets, record
     )

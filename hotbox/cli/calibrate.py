@@ -72,6 +72,8 @@ def _demonstrate(out: Path | None) -> tuple[Calibrated, dict[str, float]]:
 
 
 def _show(found: Calibrated, truth: Mapping[str, float], kept: bool) -> None:
+    from hotbox.analysis.calibration.findings import verdict
+
     if found.constants:
         rows = (
             (f"{each.label}, {each.units}", f"{each.before:.4g}", f"{each.value:.4g}", f"±{each.limit:.2g}")
@@ -86,8 +88,7 @@ def _show(found: Calibrated, truth: Mapping[str, float], kept: bool) -> None:
         largest = f"the largest change is {found.offsets[sensor]:+.3f} K, on {sensor}"
         summary.append(("Offsets", f"{len(found.offsets)} thermocouples; {largest}"))
     if found.confirmed is not None:
-        verdict = "confirmed, and refined" if found.confirmed else "not confirmed, so refitted"
-        summary.append(("B and C", f"the construction's are {verdict}"))
+        summary.append(("B and C", verdict(found.confirmed)))
     if kept:
         summary += [("Written to", str(found.path)), ("To use it", "give it as --facility to run or analyze")]
     show_table(f"Calibration {found.record.version}", (), summary)

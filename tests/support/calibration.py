@@ -1,5 +1,6 @@
 """Boxes that were not built as their file says, and fresh measurements of one simulated history."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -7,8 +8,10 @@ import numpy as np
 from hardware_sim.direct import Direct
 from hardware_sim.sensors import NOISE
 from hotbox.analysis.log import Log
-from hotbox.facility.files import facility_source, load_facility
+from hotbox.api.results import calculate
+from hotbox.facility.files import CALIBRATION_BOARD, facility_source, load_facility, wall_source
 from hotbox.physics.transmission import admittances, laplace
+from hotbox.sequencer.sequence import sequence_source
 from hotbox.storage.run_file import read_run
 from hotbox.tomlfile import Source
 
@@ -46,6 +49,31 @@ def as_built(name):
     return Source(name, text)
 
 
+def run_on(box, wall, sequence, path, **options):
+    """A run on a box that is as built, by a lab that believes the reference file."""
+    steps = sequence_source(sequence) if isinstance(sequence, str) else sequence
+    Direct(as_built(box), wall_source(wall), **options).run(steps, path, facility=facility_source())
+    return path
+
+
+def short_sequence():
+    """The shipped calibration with each step at a short, fixed time."""
+    hours = iter([5, 6, 6, 7, 7, 7, 38, 28, 12, 10, 18, 8])
+    timing = r"(until = .*\nmin_h = .*\nmax_h|duration_h) = .*"
+    text = re.sub(timing, lambda _: f"duration_h = {next(hours)}", sequence_source("calibration").text)
+    return Source("calibration", text)
+
+
+def short_soak():
+    return Source("soak", sequence_source("soak").text.replace("duration_h = 24", "duration_h = 5"))
+
+
+def calibration_run(tmp_path_factory):
+    """A short calibration of the heavier box, made once. Tests must not change it."""
+    path = tmp_path_factory.getbasetemp() / "board.h5"
+    return path if path.exists() else run_on("heavier", CALIBRATION_BOARD, short_sequence(), path)
+
+
 def quiet_log(facility, wall, sequence, path, rows_of=5):
     """A run with a hundredth of the usual noise, as means over ``rows_of`` scans."""
     Direct(facility, wall, noise=0.01).run(sequence, path)
@@ -81,16 +109,18 @@ def measured_again(log, seed, sensor_errors=True):
 
 
 def misses(result, wall):
-    """The errors of U, R, and 1/B and D/B at 24 h, each over its 95 % limit."""
+    """The errors of U, R, 1/B and D/B at 24 h, and the slowest time constant, each over its 95 % limit."""
     limits = result.extras["uncertainty"]
     (radii,) = (row for row in limits["response"] if row["period_h"] == 24)
     exact, found = admittances(wall, laplace(24)), result.response(24)
     r = 1 / wall.u - wall.inside_film - wall.outside_film
+    taus = np.log(limits["time_constants_h"][0])
     return np.array(
         [
             2 * abs(result.u - wall.u) / np.ptp(result.u_interval),
             2 * abs(result.r - r) / np.ptp(limits["r"]),
             abs(found.inv_b - exact.inv_b / wall.u) / radii["inv_b"],
             abs(found.d_over_b - exact.d_over_b / wall.u) / radii["d_over_b"],
+            2 * abs(np.log(calculate(wall).time_constants_h[0]) - taus.mean()) / np.ptp(taus),
         ]
     )

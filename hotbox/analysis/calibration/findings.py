@@ -92,6 +92,17 @@ def find_constants(readings: Sequence[Reading], start: Facility, board: Layer, a
     return Findings(fit, constants, table, tuple(_doubts(fit, board, worst)))
 
 
+def confirms(table_4: Sequence[Comparison]) -> bool | None:
+    """Whether B and C, as the file described them, already gave the specimen's heat flow at every period."""
+    close = [row.difference_before <= CONFIRMED_WITHIN * abs(row.specimen) for row in table_4]
+    return all(close) if close else None
+
+
+def verdict(confirmed: bool) -> str:
+    """Of B and C, in words."""
+    return "the earlier ones are " + ("confirmed, and refined" if confirmed else "not confirmed, so refitted")
+
+
 def constant_values(facility: Facility) -> dict[str, tuple[str, str, float]]:
     """The label, units and value of each constant that is shown."""
     baffle, shell = facility.baffle, facility.shell

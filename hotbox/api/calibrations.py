@@ -1,0 +1,51 @@
+"""The calibrations that have been made of a facility."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from hotbox import tomlfile
+from hotbox.analysis.calibration.findings import Comparison, FoundConstant, found_constants
+from hotbox.errors import InputError
+from hotbox.facility.calibration import Calibration
+from hotbox.facility.files import parse_rig
+from hotbox.facility.model import Facility
+from hotbox.storage.calibration_file import relatives
+from hotbox.tomlfile import Source
+
+
+@dataclass(frozen=True)
+class Edition:
+    """One file of a facility. Each constant's ``before`` is its value in the file that is in use."""
+
+    path: Path
+    in_use: bool
+    record: Calibration | None
+    constants: tuple[FoundConstant, ...]
+    table_4: tuple[Comparison, ...]
+
+
+def editions(in_use: Path, *folders: Path) -> list[Edition]:
+    """The facility's files beside ``in_use`` and in ``folders``, the latest calibration first."""
+    in_use = in_use.resolve()
+    own = hot_box(tomlfile.read(in_use))
+    files = {in_use: own}
+    for folder in dict.fromkeys(each.resolve() for each in (in_use.parent, *folders)):
+        files |= relatives(own, folder)
+    found = [_edition(path, facility, own, path == in_use) for path, facility in files.items()]
+    return sorted(found, key=lambda each: -each.record.version if each.record else 0)
+
+
+def hot_box(source: Source) -> Facility:
+    """Raises `InputError` for a facility of another kind."""
+    rig = parse_rig(source)
+    if not isinstance(rig, Facility):
+        raise InputError(f"{source.name}: is no hot box; for blankets, use `hotbox calibrate-blankets`")
+    return rig
+
+
+def _edition(path: Path, facility: Facility, own: Facility, in_use: bool) -> Edition:
+    record = facility.calibration
+    limits = record or Calibration.model_construct()
+    constants = found_constants(own, facility, limits.uncertainty, limits.covariance)
+    given = tuple(each for each in constants if each.value or not each.name.startswith(("baffle", "shell")))
+    return Edition(path, in_use, record, given, tuple(map(Comparison.of, limits.table_4)))
