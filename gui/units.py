@@ -59,6 +59,7 @@ class Unit:
 #: By the name that the files use: the SI unit, and the inch-pound one.
 _UNITS = {
     "degC": (Unit("°C", form=".2f"), Unit("°F", 1.8, 32, ".2f")),
+    "K": (Unit("K", form=".2f"), Unit("°F", 1.8, form=".2f")),
     "W": (Unit("W", form=".1f"), Unit("Btu/h", 1 / _BTU_PER_H, form=".1f")),
     "W/m2": (Unit("W/m²", form=".2f"), Unit("Btu/(h·ft²)", _FOOT**2 / _BTU_PER_H, form=".2f")),
     "mV": (Unit("mV", form=".3f"),) * 2,
@@ -68,6 +69,9 @@ _UNITS = {
     "W/(m K)": (Unit("W/(m·K)"), Unit("Btu·in/(h·ft²·°F)", _R_VALUE * 12 / _FOOT)),
     "kg/m3": (Unit("kg/m³"), Unit("lb/ft³", _FOOT**3 / _POUND)),
     "J/(kg K)": (Unit("J/(kg·K)"), Unit("Btu/(lb·°F)", 1 / 4186.8)),
+    "W/K": (Unit("W/K"), Unit("Btu/(h·°F)", 1 / 1.8 / _BTU_PER_H)),
+    "kJ/K": (Unit("kJ/K"), Unit("Btu/°F", 1 / 1.8 / 3.6 / _BTU_PER_H)),
+    "W/mV": (Unit("W/mV"), Unit("Btu/(h·mV)", 1 / _BTU_PER_H)),
     "share": (Unit("%", 100),) * 2,
 }
 

@@ -1,8 +1,10 @@
 """The pages of the window. To add one, subclass `Page` and list it here."""
 
+from gui.pages.calibration.page import CalibrationPage
 from gui.pages.instruments.page import InstrumentsPage
 from gui.pages.live.page import LivePage
 from gui.pages.page import Page
+from gui.pages.results.page import ResultsPage
 from gui.pages.schedule.page import SchedulePage
 from gui.pages.specimens.page import SpecimensPage
 
@@ -10,6 +12,8 @@ PAGES: tuple[type[Page], ...] = (
     LivePage,
     SchedulePage,
     SpecimensPage,
+    ResultsPage,
     # In this order: Live, Schedule, Sequences, Specimens, Results, On site, Calibration, Instruments.
+    CalibrationPage,
     InstrumentsPage,
 )

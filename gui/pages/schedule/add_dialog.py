@@ -4,6 +4,8 @@ from PySide6.QtCore import QDateTime
 from PySide6.QtWidgets import QDateTimeEdit, QLineEdit, QWidget
 
 from gui.jobs import Latest
+from gui.names import sentence
+from gui.labs import USUAL_SEQUENCES
 from gui.session import Session
 from gui.units import duration, local_time
 from gui.widgets.dialogs import FormDialog
@@ -18,7 +20,6 @@ _STARTS = {
     "At a set time": Start.AT_TIME,
     "First in the queue": Start.NOW,
 }
-_USUAL_SEQUENCE = "rp515"
 
 
 class AddTestDialog(FormDialog):
@@ -54,7 +55,7 @@ class AddTestDialog(FormDialog):
     def _make_fields(self, sequence: str, specimen: str) -> None:
         folder, status = self._session.lab.folder, self._session.status
         self.specimen, self.sequence = Choice(folder.specimen_names()), Choice(folder.sequence_names())
-        self.sequence.select(sequence or _USUAL_SEQUENCE)
+        self.sequence.select(sequence or USUAL_SEQUENCES[self._session.rig.kind])
         self.start = Choice(_STARTS)
         if status.speed is None:  # a real wall needs no layers, and somebody has to mount it
             self.specimen.setEditable(True)
@@ -111,7 +112,8 @@ class AddTestDialog(FormDialog):
         unattended = status.speed is None and start != Start.ON_CONFIRMATION
         other = before[-1].test.specimen if before and before[-1].test.specimen != self._specimen() else ""
         caution = f"△ The test before it is on {other}. This one will not wait for the wall to be changed."
-        tell(self.caution, caution if unattended and other else "")
+        doubts = [f"△ {sentence(each)}." for each in self._forecast.warnings] if self._forecast else []
+        tell(self.caution, "\n".join([caution, *doubts] if unattended and other else doubts))
         if forecast := self._forecast:
             begins = max(before[-1].finish if before else status.time, self._start_time() or 0)
             self.findings.setText(

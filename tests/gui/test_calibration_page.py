@@ -1,0 +1,66 @@
+"""The Calibration page, worked as an operator would."""
+
+import pytest
+from PySide6.QtWidgets import QMessageBox
+
+from gui.pages.calibration.dialog import CalibrateDialog
+from gui.pages.schedule.add_dialog import AddTestDialog
+from hotbox import tomlfile
+from hotbox.facility.model import Facility
+from tests.support.calibration import calibration_run, short_soak
+
+
+@pytest.fixture
+def page(window, user):
+    page = user.turn_to(window, "Calibration")
+    user.wait(page.table.rowCount)
+    return page
+
+
+def test_a_run_becomes_a_calibration_that_the_lab_then_adopts(page, user, lab, prefs, tmp_path_factory):
+    assert "uses no calibration" in user.reads(page)
+    user.click(page, "Calibrate from runs…")
+    dialog = user.dialog(CalibrateDialog)
+    user.click(dialog, "Calibrate")
+    assert "at least one run" in user.reads(dialog)
+    user.type(dialog.other, "<b>none</b>.h5")
+    user.click(dialog, "Calibrate")
+    user.wait(lambda: "<b>none</b>.h5: no such file" in user.reads(dialog))
+    user.type(dialog.other, str(calibration_run(tmp_path_factory)))
+    user.type(dialog.accuracy, "1,5")
+    user.click(dialog, "Calibrate")
+    user.wait(lambda: page.details.table_4.rowCount() == 4)
+    assert float(page.details.constants.text(0, 1)) == pytest.approx(0.095, rel=0.02)
+    assert "so refitted" in user.reads(page) and lab.folder.settings().facility == "facility.toml"
+
+    user.click(page, "Use for later tests…")
+    user.click(user.dialog(QMessageBox), "Use it")
+    user.wait(lambda: "The lab uses calibration 1" in user.reads(page))
+    assert tomlfile.parse(lab.folder.facility(), Facility).flanking == pytest.approx(0.3, rel=0.1)
+    prefs.choose("units", "ip")
+    assert float(page.details.constants.text(2, 1)) == pytest.approx(0.3 * 1.8956, rel=0.1)
+
+
+def test_a_soak_is_queued_and_run_and_then_offered(page, user, served):
+    (served.folder.path / "sequences" / "soak.toml").write_text(short_soak().text, encoding="utf-8")
+    user.click(page, "Queue a soak…")
+    user.click(user.dialog(AddTestDialog), "Add to the queue")
+    user.wait(lambda: [test for test in served.history() if test.ended])
+    user.click(page, "Calibrate from runs…")
+    dialog = user.dialog(CalibrateDialog)
+    assert "soak | expanded polystyrene" in user.reads(dialog)
+    user.click(dialog, "Calibrate")
+    user.wait(lambda: "facility-cal1-" in user.reads(page))
+
+
+def test_an_old_calibration_is_marked_here_and_before_a_test_is_queued(window, user, lab):
+    old = lab.folder.path / "old.toml"
+    old.write_text(f"{lab.folder.facility().text}\n[calibration]\ndate = 2020-02-03\n", encoding="utf-8")
+    lab.use_facility(old)
+    page = user.turn_to(window, "Calibration")
+    user.wait(lambda: "2020-02-03, which is out of date" in user.reads(page))
+    user.click(page, "Queue a calibration…")
+    dialog = user.dialog(AddTestDialog)
+    user.wait(lambda: "days old" in user.reads(dialog))
+    user.click(dialog, "Add to the queue")
+    assert [slot.test.sequence for slot in lab.status().schedule] == ["calibration"]
