@@ -89,6 +89,12 @@ class Table(QTableWidget):
             index = self.model().index(row, max(self.currentColumn(), 0))
             self.selectionModel().setCurrentIndex(index, first | flags.Rows)
 
+    def fit_height(self, most: int) -> None:
+        """Make it as tall as its rows, or as the first ``most`` of them."""
+        header = self.horizontalHeader()
+        rows = min(self.rowCount(), most) * self.verticalHeader().defaultSectionSize()
+        self.setFixedHeight(rows + 2 + (0 if header.isHidden() else header.sizeHint().height()))
+
     def text(self, row: int, column: int) -> str:
         """Of one cell."""
         item = self.item(row, column)
