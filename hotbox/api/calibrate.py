@@ -146,7 +146,7 @@ def _specimen(given: PathLike | None, headers: list[Header]) -> Source:
     recorded = {header.specimen.text: header.specimen for header in headers if header.specimen}
     if len(recorded) != 1:
         cause = "the runs name different specimens" if recorded else "no run names its specimen"
-        raise InputError(f"{cause}: give the wall file of the calibration board with --specimen")
+        raise InputError(f"{cause}: name the wall file of the calibration board (--specimen)")
     return recorded.popitem()[1]
 
 

@@ -24,7 +24,7 @@ def calibrated_text(
     text: str, facility: Facility, offsets: Mapping[str, tuple[float, ...]], record: Calibration | None = None
 ) -> str:
     """``text`` with the constants of ``facility``, the sensors' offsets and the calibration's record."""
-    document: Any = tomlkit.parse(text)
+    document: Any = tomlkit.parse(f"{text}\n")  # tomlkit would add a key to a last line that has no end
     _update(document, facility, "inside_film", "outside_film", "flanking")
     _update(document["shell"], facility.shell, "thermopile_w_per_mv", "thermopile_offset_mv")
     for name in ("baffle", "shell"):

@@ -34,7 +34,7 @@ class CalibrationPage(Page):
         self._wanted: Path | None = None
         self._reading = Latest(session.jobs, self._list, self._cannot_list)
         self.state, self.details = label(wrap=True), Details()
-        self.table = Table(_HEADINGS, stretch=[4], right=[2])
+        self.table = Table(_HEADINGS, stretch=[4])
         self._adopt = button("Use for later tests…", self._ask_to_adopt)
         self._actions = (
             button("Queue a calibration…", lambda: self._queue("calibration"), tip="About two weeks"),
