@@ -20,6 +20,8 @@ _MODULE_OF = {
     "load_result": "hotbox.api.results",
     "save_result": "hotbox.api.results",
     "export_result": "hotbox.api.results",
+    "LogOptions": "hotbox.storage.logs",
+    "insitu": "hotbox.api.insitu",
     "Result": "hotbox.analysis.result",
 }
 

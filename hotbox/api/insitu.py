@@ -1,0 +1,188 @@
+"""The R-value of a wall in a building, from a logger's file."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from hotbox import tomlfile
+from hotbox.analysis.insitu.dynamic import FEWEST_ROWS
+from hotbox.analysis.insitu.record import Accuracy, Record
+from hotbox.analysis.insitu.result import METHODS, InSituResult
+from hotbox.analysis.insitu.site import analyse_site
+from hotbox.api.results import about, check_destination
+from hotbox.errors import InputError
+from hotbox.physics.films import NONE, STANDARD, FilmsLike, parse_films
+from hotbox.physics.layers import Wall
+from hotbox.storage.logs import Column, LogFile, LogOptions, read_log
+from hotbox.tomlfile import PathLike
+
+MOST_SITES = 100
+#: Σ√(R·C) squared, s, of about 5 m of masonry.
+_HEAVIEST = 1e8
+
+
+def insitu(
+    log: PathLike | LogFile,
+    flux: str | Sequence[str],
+    inside: str | Sequence[str],
+    outside: str | Sequence[str],
+    *,
+    method: str = "dynamic",
+    start: str | None = None,
+    end: str | None = None,
+    temperatures: str = "air",
+    wall: PathLike | None = None,
+    areas: Sequence[float] | None = None,
+    films: FilmsLike | None = None,
+    flux_accuracy: float = Accuracy.flux,
+    temperature_accuracy: float = Accuracy.temperature,
+    log_options: LogOptions | None = None,
+    progress: Callable[[float], None] | None = None,
+) -> InSituResult:
+    """Find R, its 95 % interval, and whether the logging may stop.
+
+    Parameters
+    ----------
+    log
+        A logger's file.
+    flux, inside, outside
+        Names of columns. With several plates, give one thermometer for all or one for each.
+    method
+        ``dynamic``, ``summation``, ``storage`` or ``least-squares``. The others are in the result too.
+    start, end
+        Times on the log's clock; both are included.
+    temperatures
+        ``air``, for which U is 1/R, or ``surface``, for which U adds ``films`` (standard by default).
+    wall
+        A wall file or a shipped wall's name: the layers that ``storage`` needs.
+    areas
+        The area that each plate stands for, in any one unit. They are equal by default.
+    flux_accuracy, temperature_accuracy
+        95 % limits of the plate's calibration, as a fraction, and of each thermometer, K.
+    progress
+        Called with the fraction done. With it the result also holds the dynamic fit's course, for plots.
+    """
+    _check_choices(method, temperatures, wall, films)
+    accuracy = _accuracy(flux_accuracy, temperature_accuracy)
+    added = parse_films(films or STANDARD, "--films") if temperatures == "surface" else NONE
+    names = _site_columns(flux, inside, outside, areas)
+    layers = _between_thermometers(read_wall(wall), temperatures) if wall else None
+    file = log if isinstance(log, LogFile) else read_log(log, log_options)
+    rows, columns = file.rows_between(start, end), [_columns(file, *each) for each in names]
+    sites = []
+    for done, three in enumerate(columns):
+        with about(f"{file.name}, {three[0].name}"):
+            record = Record.of(file.time[rows], *(column.values[rows] for column in three))
+            share = progress and (lambda part, done=done: progress((done + part) / len(columns)))
+            site = analyse_site(three[0].name, record, layers, accuracy, share)
+            if method not in site.estimates:
+                raise InputError(
+                    f"{len(record.time)} usable rows are too few for the {method} method, which needs "
+                    f"{FEWEST_ROWS if method == 'dynamic' else 24} or more; try --method summation"
+                )
+        lost = rows.stop - rows.start - len(record.time)
+        dropped = [f"{lost} row(s) lack the flux or a temperature, and were left out"] if lost else []
+        sites.append(replace(site, warnings=(*site.warnings, *dropped)))
+    source = {
+        "log": file.name,
+        "columns": [
+            dict(zip(("flux", "inside", "outside"), (c.name for c in each), strict=True)) for each in columns
+        ],
+        "start": file.format_time(min(site.record.time[0] for site in sites)),
+        "end": file.format_time(max(site.record.time[-1] for site in sites)),
+        "wall": None if wall is None else str(wall),
+    }
+    notes = dict.fromkeys([*file.notes, *(note for three in columns for c in three for note in c.notes)])
+    weights = tuple(map(float, areas)) if areas else None
+    return InSituResult(method, tuple(sites), weights, temperatures, added, accuracy, source, tuple(notes))
+
+
+def write_insitu_report(
+    result: InSituResult, path: PathLike, *, description: str = "", force: bool = False
+) -> None:
+    """Write the report of C1155 section 7, as HTML or PDF by the suffix of ``path``."""
+    from hotbox.export.document_file import write_document
+    from hotbox.export.insitu_report import build_insitu_report
+
+    check_destination(path, force, result.source["log"])
+    write_document(build_insitu_report(result, description), Path(path))
+
+
+def read_wall(name: PathLike) -> Wall:
+    """A wall file, or a shipped wall."""
+    wall = tomlfile.parse(tomlfile.find(name, "hotbox.walls", "wall"), Wall)
+    if any(
+        sum(x.r for x in path.layer) * sum(x.capacity for x in path.layer) > _HEAVIEST for path in wall.paths
+    ):
+        raise InputError(f"{name}: is heavier than any wall; is each thickness in metres?")
+    return wall
+
+
+def with_site_films(wall: Wall) -> Wall:
+    """The films that the file states, or else the standard ones rather than a hot box's."""
+    films = dict(zip(("inside_film", "outside_film"), STANDARD, strict=True))
+    return wall.model_copy(
+        update={key: film for key, film in films.items() if key not in wall.model_fields_set}
+    )
+
+
+def _between_thermometers(wall: Wall, temperatures: str) -> Wall:
+    if temperatures == "air":
+        return with_site_films(wall)
+    return wall.model_copy(update={"inside_film": 0.0, "outside_film": 0.0})
+
+
+def _check_choices(method: str, temperatures: str, wall: PathLike | None, films: FilmsLike | None) -> None:
+    if method not in METHODS:
+        raise InputError(f"--method: should be one of {', '.join(METHODS)}, but is {method!r}")
+    if temperatures not in ("air", "surface"):
+        raise InputError(f"--temperatures: should be air or surface, but is {temperatures!r}")
+    if method == "storage" and not wall:
+        raise InputError("--method storage needs the wall's layers: give them with --wall")
+    if films and temperatures == "air":
+        raise InputError(
+            "--films: R between air temperatures holds the films; did you mean --temperatures surface?"
+        )
+
+
+def _accuracy(flux: float, temperature: float) -> Accuracy:
+    if not 0 <= flux <= 0.5:
+        raise InputError(f"--flux-accuracy: should be from 0 to 50 %, but is {100 * flux:g}")
+    if not 0 <= temperature <= 5:
+        raise InputError(f"--temperature-accuracy: should be from 0 to 5 K, but is {temperature:g}")
+    return Accuracy(flux, temperature)
+
+
+def _site_columns(
+    flux: str | Sequence[str],
+    inside: str | Sequence[str],
+    outside: str | Sequence[str],
+    areas: Sequence[float] | None,
+) -> list[tuple[str, str, str]]:
+    plates, insides, outsides = (
+        [each] if isinstance(each, str) else list(each) for each in (flux, inside, outside)
+    )
+    if not 1 <= len(plates) <= MOST_SITES:
+        raise InputError(f"--flux: give from 1 to {MOST_SITES} columns, not {len(plates)}")
+    for option, names in (("--inside", insides), ("--outside", outsides)):
+        if len(names) == 1:
+            names *= len(plates)
+        if len(names) != len(plates):
+            raise InputError(
+                f"{option}: give one column, or one for each --flux ({len(plates)}), not {len(names)}"
+            )
+    if areas and (len(areas) != len(plates) or not all(0 < area < math.inf for area in areas)):
+        raise InputError(f"--area: give one positive area for each --flux ({len(plates)})")
+    return list(zip(plates, insides, outsides, strict=True))
+
+
+def _columns(file: LogFile, flux: str, inside: str, outside: str) -> tuple[Column, ...]:
+    found = (
+        file.column(flux, "heat flux"),
+        file.column(inside, "temperature"),
+        file.column(outside, "temperature"),
+    )
+    if len(set(map(id, found))) < len(found):
+        raise InputError(f"{file.name}: --flux, --inside and --outside should name three different columns")
+    return found

@@ -1,0 +1,116 @@
+"""``hotbox insitu``."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from hotbox.cli.log_options import with_log_options
+from hotbox.cli.options import Force, Json
+from hotbox.cli.show import show_json, show_table, show_warnings
+
+if TYPE_CHECKING:
+    from hotbox.analysis.insitu.result import InSituResult
+    from hotbox.storage.logs import LogOptions
+
+Start = Annotated[str | None, typer.Option(metavar="TIME", help="The first time to use, on the log's clock.")]
+End = Annotated[str | None, typer.Option(metavar="TIME", help="The last time to use.")]
+
+
+def register(app: typer.Typer) -> None:
+    """Add the command."""
+    app.command()(with_log_options(insitu))
+
+
+def insitu(
+    log: Annotated[Path, typer.Argument(metavar="LOG", help="The logger's file.")],
+    flux: Annotated[
+        list[str], typer.Option(metavar="COL", help="The heat flux. Repeat it for several plates.")
+    ],
+    inside: Annotated[
+        list[str], typer.Option(metavar="COL", help="The inside temperature: one, or one a plate.")
+    ],
+    outside: Annotated[list[str], typer.Option(metavar="COL", help="The outside temperature, likewise.")],
+    method: Annotated[
+        str, typer.Option(metavar="NAME", help="dynamic, summation, storage or least-squares.")
+    ] = "dynamic",
+    start: Start = None,
+    end: End = None,
+    temperatures: Annotated[
+        str, typer.Option(metavar="air|surface", help="What the thermometers read.")
+    ] = "air",
+    wall: Annotated[
+        str | None, typer.Option("--wall", metavar="WALL", help="The layers, for 'storage'.")
+    ] = None,
+    area: Annotated[
+        list[float] | None, typer.Option(metavar="M2", help="The area that each plate stands for.")
+    ] = None,
+    films: Annotated[
+        str | None, typer.Option(metavar="IN,OUT", help="What U adds to a surface R, if not 0.13,0.04.")
+    ] = None,
+    flux_accuracy: Annotated[
+        float, typer.Option(metavar="%", help="The plate's calibration, at 95 %.")
+    ] = 3.0,
+    temperature_accuracy: Annotated[
+        float, typer.Option(metavar="K", help="Each thermometer's, at 95 %.")
+    ] = 0.1,
+    report: Annotated[
+        Path | None,
+        typer.Option("--report", "--out", metavar="FILE", help="Write the report: .html or .pdf."),
+    ] = None,
+    description: Annotated[
+        str,
+        typer.Option(metavar="TEXT", help="The wall, the sensor sites and the instruments, for the report."),
+    ] = "",
+    as_json: Json = False,
+    force: Force = False,
+    *,
+    log_options: "LogOptions",
+) -> None:
+    """Find a wall's R-value from a field log, and whether the logging may stop."""
+    from hotbox.api import insitu as api
+    from hotbox.api.results import check_destination
+    from hotbox.export.document_file import check_suffix
+
+    if report:
+        check_suffix(report)
+        check_destination(report, force, log)
+    result = api.insitu(
+        log,
+        flux,
+        inside,
+        outside,
+        method=method.lower(),
+        start=start,
+        end=end,
+        temperatures=temperatures.lower(),
+        wall=wall,
+        areas=area,
+        films=films,
+        flux_accuracy=flux_accuracy / 100,
+        temperature_accuracy=temperature_accuracy,
+        log_options=log_options,
+        progress=(lambda _: None) if report else None,
+    )
+    if report:
+        api.write_insitu_report(result, report, description=description, force=force)
+        print(f"Wrote {report}", file=sys.stderr)
+    if as_json:
+        show_json(result.to_dict())
+    else:
+        _show(result)
+    show_warnings(result.warnings)
+
+
+def _show(result: "InSituResult") -> None:
+    from hotbox.export import insitu_tables
+
+    tables = [("Methods", insitu_tables.side_by_side(result))]
+    if len(result.sites) > 1:
+        tables.append(("Sites", insitu_tables.by_site(result)))
+    for method in dict.fromkeys(("summation", result.method)):
+        checks = insitu_tables.checks(result, method)
+        tables.append((checks.caption, checks))
+    for title, table in [*tables, (Path(result.source["log"]).name, insitu_tables.summary(result))]:
+        show_table(title, table.headings, table.rows)
