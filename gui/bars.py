@@ -1,7 +1,7 @@
 """The strips that stay in view on every page: the lab's state, its alarms, and the jobs."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFrame, QProgressBar, QWidget
+from PySide6.QtWidgets import QApplication, QFrame, QProgressBar, QWidget
 
 from gui.jobs import Job, Jobs
 from gui.names import sentence
@@ -83,8 +83,11 @@ class AlarmBar(QFrame):
         if status.alarms:
             alarm = min(status.alarms, key=lambda each: (each.kind != "unsafe", each.id))
             count = f" 1 of {len(status.alarms)}" * (len(status.alarms) > 1)
-            self.text.setText(f"▲ Alarm{count}, {local_time(alarm.time)}. {sentence(alarm.text)}")
+            when = local_time(alarm.time) + " by the computer's clock" * status.simulated
+            self.text.setText(f"▲ Alarm{count}, {when}. {sentence(alarm.text)}")
             self.advice.setText(_ADVICE.get(alarm.kind, _USUAL_ADVICE))
+            if alarm.id != self._number:
+                QApplication.alert(self.window())  # in the task bar, if the window is behind another
             self._number = alarm.id
 
     def _acknowledge(self) -> None:
@@ -110,11 +113,13 @@ class NoticeBar(QFrame):
     def _show(self, status: Status) -> None:
         stopped = status.state == STOPPED and not self._session.starting
         lost = "; ".join(status.readings.lost.values()) if status.readings else ""
+        by_hand = status.state == IDLE and status.readings and status.readings.setpoints
         notices = (
             self._session.trouble and f"The lab cannot be read: {self._session.trouble}",
             stopped and "The lab service is not running: nothing is measured, and no test will start.",
             status.waiting_for and f"Waiting for {status.waiting_for}",
             lost and f"No answer from {lost}. Check its cable and power.",
+            by_hand and "Set points given by hand are in force until you press 'Make safe'.",
         )
         self.text.setText(next((notice for notice in notices if notice), ""))
         self.setVisible(any(notices))
@@ -133,7 +138,7 @@ class JobBar(QWidget):
         self._bar.setFixedWidth(160)
         self.cancel = button("Cancel", lambda: jobs.cancel(self._job))
         self.cancel.setStyleSheet("padding: 1px 10px")
-        self.setLayout(row(self.text, self._bar, self.cancel))
+        self.setLayout(row(None, self.text, self._bar, self.cancel))
         self.hide()
         jobs.changed.connect(self._show)
 

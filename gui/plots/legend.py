@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QTableWidgetItem
 
-from gui.names import control_name, quantity_name
+from gui.names import control_name, is_one_of_an_array, quantity_name
 from gui.preferences import theme, unit
 from gui.widgets.icons import swatch
 from gui.widgets.table import Table
@@ -15,13 +15,17 @@ from hotbox.facility.rig import Rig
 
 @dataclass(frozen=True)
 class Channel:
-    """A measured quantity, or a set point, which has its quantity's colour."""
+    """A measured quantity, or a set point."""
 
     key: str
     name: str
     units: str
     colour: int
     is_setpoint: bool = False
+
+    def shade(self) -> str:
+        """A set point must show on top of the curve that follows it."""
+        return theme().text if self.is_setpoint else theme().curve(self.colour)
 
 
 def channels_of(rig: Rig) -> list[Channel]:
@@ -52,12 +56,15 @@ class Legend(Table):
     def list_channels(self, channels: Sequence[Channel]) -> None:
         """Those that were hidden stay so."""
         hidden = {each.key for row, each in enumerate(self._channels) if not self.is_shown(row)}
+        hidden |= {
+            each.key for each in channels if is_one_of_an_array(each.key) and each not in self._channels
+        }
         self._channels = channels
         self.fill([(each.name, "") for each in channels])
         with QSignalBlocker(self):
             for row, each in enumerate(channels):
                 item = self._cell(row, 0)
-                item.setIcon(swatch(theme().curve(each.colour), each.is_setpoint))
+                item.setIcon(swatch(each.shade(), each.is_setpoint))
                 item.setCheckState(Qt.CheckState.Unchecked if each.key in hidden else Qt.CheckState.Checked)
         width = self.fontMetrics().horizontalAdvance
         values = max((width(unit(each.units).text(-188.8)) for each in channels), default=0) + 10

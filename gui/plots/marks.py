@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
 
 from gui.preferences import theme
@@ -24,21 +24,8 @@ class Band(NamedTuple):
     end: float
 
 
-class Marks(pg.GraphicsObject):
-    """One item draws them all, and only those in view, so that their number hardly matters."""
-
-    def __init__(self, labelled: bool) -> None:
-        super().__init__()
-        self.setZValue(-10)
-        self._labelled, self._chosen = labelled, -1
-        self._bands: Sequence[Band] = ()
-        self._times: dict[Level, np.ndarray] = {}
-
-    def show_marks(self, bands: Sequence[Band], events: Sequence[Event] = (), chosen: int = -1) -> None:
-        """The band numbered ``chosen`` stands out."""
-        self._bands, self._chosen = bands, chosen
-        self._times = {level: np.array([e.time for e in events if e.level == level]) for level in Level}
-        self.update()
+class ViewItem(pg.GraphicsObject):
+    """An item that covers whatever is in view."""
 
     def boundingRect(self) -> QRectF:
         return self.viewRect() or QRectF()
@@ -46,6 +33,25 @@ class Marks(pg.GraphicsObject):
     def viewTransformChanged(self) -> None:
         self.prepareGeometryChange()
         super().viewTransformChanged()
+
+
+class Marks(ViewItem):
+    """One item draws them all, and only those in view, so that their number hardly matters."""
+
+    def __init__(self, labelled: bool) -> None:
+        super().__init__()
+        self.setZValue(-10)
+        self.labelled, self._chosen = labelled, -1
+        self._bands: Sequence[Band] = ()
+        self._edges = np.empty((0, 2))
+        self._times: dict[Level, np.ndarray] = {}
+
+    def show_marks(self, bands: Sequence[Band], events: Sequence[Event] = (), chosen: int = -1) -> None:
+        """The band numbered ``chosen`` stands out."""
+        self._bands, self._chosen = bands, chosen
+        self._edges = np.array([(band.start, band.end) for band in bands])
+        self._times = {level: np.array([e.time for e in events if e.level == level]) for level in Level}
+        self.update()
 
     def paint(self, painter: QPainter, *_: Any) -> None:
         view, transform = self.boundingRect(), painter.transform()
@@ -58,31 +64,27 @@ class Marks(pg.GraphicsObject):
             return area.left() + (np.clip(time, view.left(), view.right()) - view.left()) * scale
 
         scale = area.width() / view.width()
-        for number, band in enumerate(self._bands):
-            if band.end > view.left() and band.start < view.right():
-                corners = QPointF(across(band.start), area.top()), QPointF(across(band.end), area.bottom())
-                self._paint_band(painter, QRectF(*corners), number)
+        self._paint_bands(painter, area, across(self._edges).tolist())
         for level, times in self._times.items():
             inside = times[(times >= view.left()) & (times <= view.right())]
-            for x in np.unique(across(inside) // 3 * 3 + 1).tolist():
-                self._paint_event(painter, area, x, level)
+            self._paint_events(painter, area, np.unique(across(inside) // 3 * 3 + 1).tolist(), level)
 
-    def _paint_band(self, painter: QPainter, box: QRectF, number: int) -> None:
-        if number == self._chosen:
-            painter.fillRect(box, QColor(theme().selected))
-        elif number % 2:
-            painter.fillRect(box, mixed(theme().surface, theme().text, 0.055))
-        if self._labelled and box.width() > 30:
-            painter.setPen(QColor(theme().muted))
-            name = painter.fontMetrics().elidedText(
-                self._bands[number].name, Qt.TextElideMode.ElideMiddle, int(box.width()) - 4
-            )
-            painter.drawText(box, Qt.AlignmentFlag.AlignHCenter | Qt.AlignmentFlag.AlignTop, name)
+    def _paint_bands(self, painter: QPainter, area: QRectF, edges: list[list[float]]) -> None:
+        shade = mixed(theme().surface, theme().text, 0.055)
+        painter.setPen(QColor(theme().muted))
+        for number, (left, right) in enumerate(edges):
+            box = QRectF(left, area.top(), right - left, area.height())
+            if right > left and (number == self._chosen or number % 2):
+                painter.fillRect(box, QColor(theme().selected) if number == self._chosen else shade)
+            if self.labelled and box.width() > 30:
+                name = painter.fontMetrics().elidedText(
+                    self._bands[number].name, Qt.TextElideMode.ElideMiddle, int(box.width()) - 4
+                )
+                painter.drawText(box, Qt.AlignmentFlag.AlignHCenter | Qt.AlignmentFlag.AlignTop, name)
 
-    def _paint_event(self, painter: QPainter, area: QRectF, x: float, level: Level) -> None:
+    def _paint_events(self, painter: QPainter, area: QRectF, places: list[float], level: Level) -> None:
         painter.setPen(pg.mkPen(getattr(theme(), LEVEL_TONES[level]), style=Qt.PenStyle.DotLine))
-        painter.drawLine(QPointF(x, area.top() + 16 * self._labelled), QPointF(x, area.bottom()))
-        if self._labelled:
-            painter.drawText(
-                QRectF(x - 10, area.bottom() - 15, 20, 16), Qt.AlignmentFlag.AlignCenter, _SIGNS[level]
-            )
+        painter.drawLines([QLineF(x, area.top() + 16 * self.labelled, x, area.bottom()) for x in places])
+        for x in places if self.labelled else ():
+            sign = QRectF(x - 10, area.bottom() - 15, 20, 16)
+            painter.drawText(sign, Qt.AlignmentFlag.AlignCenter, _SIGNS[level])

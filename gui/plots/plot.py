@@ -12,6 +12,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QMouseEvent
 from PySide6.QtWidgets import QLabel, QSizePolicy
 
+from gui.plots.axes import TimeAxis, ValueAxis
 from gui.preferences import theme
 
 _PERIODS_H = (0.25, 0.5, 1, 2, 3, 6, 12, 24, 48, 96, 168, 336, 720)
@@ -23,13 +24,14 @@ class Plot(pg.PlotWidget):
 
     def __init__(self, time_axis: bool = False, period_axis: bool = False) -> None:
         """Along the bottom is local time, a period in hours on a logarithmic scale, or a plain number."""
-        super().__init__(axisItems={"bottom": pg.DateAxisItem()} if time_axis else None, enableMenu=False)
+        axes = {"left": ValueAxis()} | ({"bottom": TimeAxis()} if time_axis else {})
+        super().__init__(axisItems=axes, enableMenu=False)
         self._logarithmic, self._message = period_axis, ""
         self.setMinimumSize(160, 70)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self.plotItem.hideButtons()
         self.plotItem.setContentsMargins(0, 6, 8, 0)
-        self.getAxis("left").setWidth(5 * self.fontMetrics().horizontalAdvance("0") + 26)
+        self.getAxis("left").setWidth(6 * self.fontMetrics().horizontalAdvance("0") + 26)
         for side in ("left", "bottom"):
             self.getAxis(side).enableAutoSIPrefix(False)
             self.getAxis(side).setStyle(maxTickLevel=1, maxTextLevel=1)
@@ -49,7 +51,7 @@ class Plot(pg.PlotWidget):
             axis.setTextPen(theme().muted)
             axis.setLabel(html.escape(title), color=theme().muted)
             axis.showLabel(bool(title))
-        self.plotItem.showGrid(x=False, y=True, alpha=0.5)
+        self.plotItem.showGrid(x=False, y=True, alpha=0.35)
         self.plotItem.enableAutoRange()
 
     def line(self, x: ArrayLike, y: ArrayLike, colour: str, dashed: bool = False, width: float = 1.8) -> None:

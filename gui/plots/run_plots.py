@@ -7,9 +7,10 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, Qt
 from PySide6.QtGui import QResizeEvent, QWheelEvent
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from gui.names import measure_name, sentence
+from gui.plots.curves import Curves
 from gui.plots.legend import Channel, Legend, channels_of
 from gui.plots.marks import Band, Marks
 from gui.plots.plot import Plot
@@ -17,7 +18,7 @@ from gui.plots.series import Series
 from gui.preferences import theme, unit
 from gui.units import local_time
 from gui.widgets.fields import Choice
-from gui.widgets.layout import clear, column, label, row, shrinking
+from gui.widgets.layout import clear, column, label, panel, row, shrinking
 from hotbox.facility.rig import Rig
 from hotbox.storage.entries import Event, Level, Outcome
 from hotbox.storage.trace import Trace
@@ -42,28 +43,22 @@ class _Strip(Plot):
         self.hair.hide()
         self.addItem(self.marks, ignoreBounds=True)
         self.addItem(self.hair, ignoreBounds=True)
-        self.curves: dict[int, pg.PlotCurveItem] = {}
+        self.curves = Curves()
+        self.addItem(self.curves, ignoreBounds=True)
 
-    def add_curve(self, index: int, channel: Channel) -> None:
-        style = Qt.PenStyle.DashLine if channel.is_setpoint else Qt.PenStyle.SolidLine
-        colour = theme().text if channel.is_setpoint else theme().curve(channel.colour)
-        pen = pg.mkPen(colour, width=1 if channel.is_setpoint else 1.5, style=style)
-        self.curves[index] = curve = pg.PlotCurveItem(pen=pen)
-        self.addItem(curve, ignoreBounds=True)
-
-    def draw(self, time: np.ndarray, values: np.ndarray, shown: Callable[[int], bool]) -> None:
-        columns = [index for index in self.curves if shown(index)]
-        values = unit(self.units).shown(values)
-        for index, curve in self.curves.items():
-            visible = index in columns and bool(np.isfinite(values[:, index]).any())
-            curve.setVisible(visible)
-            if visible:
-                curve.setData(time, values[:, index], connect="finite")
-        known = values[:, columns][np.isfinite(values[:, columns])]
+    def draw(self, time: np.ndarray, values: np.ndarray, shown: dict[int, Channel]) -> None:
+        """Those of the ``shown`` columns that are in its unit."""
+        own = {index: each for index, each in shown.items() if each.units == self.units}
+        values = unit(self.units).shown(values[:, list(own)])
+        self.curves.show_curves(time, list(zip(own.values(), values.T, strict=True)))
+        known = values[np.isfinite(values)]
         if known.size:
             low, high = float(known.min()), float(known.max())
             room = max(high - low, 0.01)
-            self.box.setYRange(low - 0.06 * room, high + 0.1 * room, padding=0)
+            names_px = 20 * self.marks.labelled
+            headroom = 0.08 + names_px / max(self.height() - names_px, 60)
+            self.box.setYRange(low - 0.06 * room, high + headroom * room, padding=0)
+        self.box.updateMatrix()  # left until the paint, this would ask for a second one
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         super().wheelEvent(event)
@@ -84,11 +79,14 @@ class RunPlots(QWidget):
         self.span.setAccessibleName("Time span")
         self.span.activated.connect(self._follow)
         self.legend.itemChanged.connect(self._draw)
-        top, body = row(self.readout, self.span), row(self._empty, self._stack, self.legend, spacing=4)
+        top, body = row(self.readout, self.span), row(self._stack, self.legend, spacing=4)
         top.setStretch(0, 1)
         body.setStretch(0, 1)
-        body.setStretch(1, 1)
-        self.setLayout(column(top, body, spacing=2))
+        self._body = panel(body)
+        self.bar = panel(top)
+        """The read-out and the span, which a page may move elsewhere."""
+        self.setLayout(column(self.bar, self._empty, self._body, spacing=2))
+        self.bar.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
         self.begin(None)
 
     def begin(self, rig: Rig | None) -> None:
@@ -122,7 +120,7 @@ class RunPlots(QWidget):
         clear(self._stack)
         self.strips, has_scans = [], bool(len(self.series))
         self._empty.setVisible(not has_scans)
-        for part in (self.legend, self.span, self.readout):
+        for part in (self._body, self.span, self.readout):
             part.setVisible(has_scans)
         if has_scans:
             self.legend.list_channels(self._channels)
@@ -151,9 +149,6 @@ class RunPlots(QWidget):
 
     def _add_strip(self, units: str) -> None:
         strip = _Strip(units, not self.strips, self.see_all)
-        for index, channel in enumerate(self._channels):
-            if channel.units == units:
-                strip.add_curve(index, channel)
         strip.box.sigRangeChangedManually.connect(lambda *_: self.show_range(*strip.box.viewRange()[0]))
         strip.scene().sigMouseMoved.connect(lambda place: self._hover(strip, place))
         self._stack.addWidget(strip, 2 if self.strips else 5)
@@ -172,9 +167,10 @@ class RunPlots(QWidget):
     def _draw(self) -> None:
         if self.strips:
             time, values = self.series.outline(*self._range, max(self.width() - self.legend.width(), 300))
+            shown = {row: each for row, each in enumerate(self._channels) if self.legend.is_shown(row)}
             for strip in self.strips:
                 strip.box.setXRange(*self._range, padding=0)
-                strip.draw(time, values, self.legend.is_shown)
+                strip.draw(time, values, shown)
 
     def _hover(self, strip: _Strip, place: QPointF) -> None:
         inside = strip.box.sceneBoundingRect().contains(place)

@@ -1,5 +1,7 @@
 """The box as it is now, and the run so far."""
 
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QTabWidget
 
 from gui.names import sentence
@@ -47,7 +49,11 @@ class LivePage(Page):
         self.events.activated.connect(lambda index: self._zoom_to(index.row()))
         self.tabs.addTab(panel(column(self.plots, margin=4)), "Plots")
         self.tabs.addTab(self.events, "Events")
-        self.tabs.currentChanged.connect(lambda _: self._list_events())
+        self.tabs.currentChanged.connect(self._turn)
+        self.plots.bar.setFixedHeight(self.tabs.tabBar().sizeHint().height())
+        self.tabs.setCornerWidget(self.plots.bar)
+        self.plots.bar.show()
+        self.plots.readout.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         top = split("live-top", (card("", self.staleness, self._diagram_place), 8), (self.step, 5))
         below = card("", self._trouble, self.tabs)
         self.setLayout(column(split("live", (top, 3), (below, 5), vertical=True), margin=10))
@@ -64,7 +70,7 @@ class LivePage(Page):
         self._feed.follow(self.session.lab.folder.path / file if file else None, version)
         tell(self._trouble, self._feed.trouble and f"The run cannot be read: {self._feed.trouble}")
         if status.progress and status.progress.detail:
-            self._show_detail(status.progress.detail)
+            self.show_detail(status.progress.detail)
 
     def redraw(self) -> None:
         self.diagram.update()
@@ -72,6 +78,13 @@ class LivePage(Page):
         self._list_events()
         for shown, detail in self.panels.values():
             shown.show_detail(detail)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.plots.bar.setFixedWidth(self.width() * 3 // 5)
+
+    def _turn(self, index: int) -> None:
+        self.plots.bar.setVisible(index == 0)
+        self._list_events()
 
     def _show_box(self, status: Status) -> None:
         rig, stale, readings = self.session.rig, self.session.stale, status.readings
@@ -86,7 +99,8 @@ class LivePage(Page):
         values = (dict(readings.quantities), dict(readings.setpoints)) if readings else ({}, {})
         self.diagram.show_scene(Scene(*values, status.test.specimen if status.test else "", bool(stale)))
 
-    def _show_detail(self, detail: Detail) -> None:
+    def show_detail(self, detail: Detail) -> None:
+        """On each panel that takes it."""
         for kind in extensions.PANELS:
             if kind.takes(detail):
                 shown, before = self.panels.get(kind) or (kind(), None)

@@ -1,6 +1,7 @@
 """Where the test has got to, and the orders for it; between tests, how the last one ended."""
 
-from PySide6.QtWidgets import QFrame, QGridLayout, QProgressBar, QPushButton
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFrame, QGridLayout, QProgressBar, QPushButton, QWidget
 
 from gui.names import sentence
 from gui.orders import ORDERS, RunOrder, is_allowed
@@ -8,7 +9,7 @@ from gui.pages.schedule.add_dialog import AddTestDialog
 from gui.preferences import unit
 from gui.session import Session
 from gui.units import duration, local_time
-from gui.widgets.layout import button, column, label, panel, row, shrinking
+from gui.widgets.layout import button, column, form, label, panel, row, shrinking
 from hotbox.lab.model import STOPPED, Status, Test
 from hotbox.sequencer.states import State
 from hotbox.sequencer.supervisor import Progress
@@ -20,6 +21,22 @@ _HELD: dict[str, str] = {
 }
 
 
+class _Gauge(QWidget):
+    """A bar beside its percentage."""
+
+    def __init__(self, tip: str) -> None:
+        super().__init__()
+        self._bar, self._text = QProgressBar(textVisible=False, maximum=100), label()
+        self._text.setFixedWidth(self.fontMetrics().horizontalAdvance("100 %") + 2)
+        self._text.setAlignment(Qt.AlignmentFlag.AlignRight)
+        self.setToolTip(tip)
+        self.setLayout(row(self._bar, self._text))
+
+    def show_share(self, share: float) -> None:
+        self._bar.setValue(int(100 * share))
+        self._text.setText(f"{int(100 * share)} %")
+
+
 class StepCard(QFrame):
     """Only the orders that make sense now are enabled."""
 
@@ -29,9 +46,11 @@ class StepCard(QFrame):
         self._session, self._last = session, None
         self.heading, self._count = shrinking(label(tone="title")), label(tone="muted")
         self.note, self._times = label(wrap=True), label(tone="muted", wrap=True)
-        self.nearness, self._share = QProgressBar(textVisible=False, maximum=100), label()
-        self.nearness.setAccessibleName("How near the step is to its end")
-        self._bar = panel(row(self.nearness, self._share))
+        self.nearness, self.whole = (
+            _Gauge("How near the step is to settled, or to its end"),
+            _Gauge("By time"),
+        )
+        self._bar = panel(form(("This step", self.nearness), ("Whole test", self.whole)))
         self._buttons = {order: self._button(order) for order in ORDERS}
         grid = QGridLayout()
         grid.setContentsMargins(0, 0, 0, 0)
@@ -66,15 +85,21 @@ class StepCard(QFrame):
 
     def _show_step(self, status: Status, progress: Progress) -> None:
         self._count.setText(f"step {progress.step_number} of {progress.step_count}")
-        self.nearness.setValue(share := int(100 * progress.nearness))
-        self._share.setText(f"{share} % of the way")
+        self.nearness.show_share(progress.nearness)
+        gone_h = (progress.time - progress.started) / 3600
+        self.whole.show_share(gone_h / max(gone_h + progress.remaining_h, 1e-9))
         finish = local_time(status.time + 3600 * progress.remaining_h, "%a %Y-%m-%d %H:%M")
         left = duration(progress.remaining_h)
         times = (
             f"{duration((progress.time - progress.step_started) / 3600)} in this step, "
-            f"{duration((progress.time - progress.started) / 3600)} in all\n"
+            f"{duration(gone_h)} in all\n"
         ) + (f"About {left} still to run" if status.state in _HELD else f"Finish about {finish}, in {left}")
-        self._say(progress.step, _HELD.get(status.state, sentence(progress.note)), times)
+        tripped = status.test and status.test.state == State.TRIPPED  # also while the service is stopped
+        self._say(
+            progress.step,
+            _HELD.get(State.TRIPPED if tripped else status.state, sentence(progress.note)),
+            times,
+        )
 
     def _say(self, heading: str, note: str, times: str) -> None:
         self.heading.setText(heading)

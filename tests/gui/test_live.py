@@ -1,0 +1,97 @@
+import math
+from dataclasses import replace
+
+import pytest
+from PySide6.QtWidgets import QLineEdit, QMessageBox
+
+from gui.pages.live import extensions
+from gui.pages.live.diagram import Diagram, Scene
+from gui.pages.live.panel import Panel
+from gui.session import staleness
+from gui.widgets.dialogs import Prompt
+from hotbox.facility.files import facility_source, parse_rig
+from hotbox.lab.model import Readings, Status
+from tests.support.runs import hold_then_sinusoid
+
+
+def test_a_run_is_watched_and_ordered_about(lab, served, window, user, prefs):
+    (lab.folder.path / "sequences/two.toml").write_text(hold_then_sinusoid(5000, 5000))
+    lab.set_speed(3600)
+    lab.add("two", "mortar")
+    live = window.show_page("Live")
+    user.wait(lambda: len(live.plots.series) > 10)
+    assert live.diagram.mode("calorimeter") == ("temperature mode", "set to 21.00 °C")
+    assert "step 1 of 3" in user.reads(live) and "Finish about" in user.reads(live)
+    assert not user.button(live, "Resume").isEnabled() and not live.staleness.isVisible()
+
+    user.click(live, "Add note…")
+    user.type(user.dialog(Prompt).findChild(QLineEdit), "<i>door checked", None)
+    user.click(user.dialog(Prompt), "Add note")
+    live.tabs.setCurrentWidget(live.events)
+    user.wait(lambda: "<i>door checked" in user.reads(live))
+
+    user.click(live, "Skip step…")
+    user.click(user.dialog(QMessageBox), "Cancel")
+    assert "skip" not in [entry.text for entry in lab.log()]
+
+    window.show_page("Instruments")
+    assert not window.current.by_hand.isEnabled()
+    user.click(window, "Make safe")
+    user.wait(lambda: "Tripped" in window.state_bar.state.text())
+    window.show_page("Live")
+    user.wait(lambda: live.diagram.mode("calorimeter")[0] == "not driven")
+    user.click(live, "Abort…")
+    user.click(user.dialog(QMessageBox), "Abort")
+    user.wait(lambda: "two on mortar, was aborted" in user.reads(live))
+    assert len(live.plots.series) > 10
+
+    lab.stop_service()
+    user.wait(live.staleness.isVisible)
+    assert live.diagram.scene.stale and "service is not running" in live.staleness.text()
+
+
+@pytest.mark.parametrize(
+    ("changes", "why"),
+    [
+        ({}, ""),
+        ({"time": 1000 + 3600}, "last read 60 min ago"),
+        ({"time": 1000 + 3600, "speed": 3600}, ""),
+        ({"age_s": 90}, "the lab service has stopped reporting"),
+        ({"state": "stopped"}, "the lab service is not running"),
+    ],
+)
+def test_when_readings_are_stale(changes, why):
+    nothing = dict.fromkeys(("quantities", "units", "setpoints", "channels", "identities", "lost"), {})  # noqa: RUF024
+    readings = Readings(time=1000, kind="hotbox", **nothing)
+    status = Status(state="running", time=1059, age_s=2, simulated=False, speed=None, readings=readings)
+    assert staleness(replace(status, **changes)) == why
+
+
+@pytest.mark.parametrize("kind", [Diagram, extensions.DIAGRAMS["hotbox"]])
+def test_a_stale_diagram_looks_different_and_a_missing_value_is_a_dash(kind, qtbot):
+    diagram, looks = kind(parse_rig(facility_source())), []
+    for stale in (False, True):
+        diagram.show_scene(Scene({"t_air": 21.0, "t_cold": math.nan}, {}, "wall", stale))
+        looks.append(diagram.grab().toImage())
+    assert looks[0] != looks[1]
+    assert "Calorimeter air 21.00 °C" in diagram.accessibleDescription() and diagram.value("t_cold") == "–"
+
+
+def test_a_panel_gets_a_tab_and_each_new_detail_that_it_takes(window, monkeypatch):
+    class Counter(Panel):
+        title, seen = "Count", ()
+
+        @classmethod
+        def takes(cls, detail):
+            return "count" in detail
+
+        def show_detail(self, detail):
+            self.seen += (detail["count"],)
+
+    monkeypatch.setattr(extensions, "PANELS", (Counter,))
+    live = window.show_page("Live")
+    for detail in ({"other": 0}, {"count": 1}, {"count": 1}, {"count": 2}):
+        live.show_detail(detail)
+    live.redraw()
+    assert [live.tabs.tabText(n) for n in range(live.tabs.count())] == ["Plots", "Count", "Events"]
+    assert live.tabs.widget(1).seen == (1, 2, 2)
