@@ -27,7 +27,7 @@ class Application:
         self.window: Window | None = None
         self.welcome: Welcome | None = None
         # Left to itself, Python would also collect in the jobs' threads, where Qt's objects must not die.
-        self._collector = GarbageCollector(interval=1.0)
+        self.collector = GarbageCollector(interval=1.0)
         preferences()
 
     def start(self, folder: Path | None, demo: bool) -> None:

@@ -1,5 +1,6 @@
 """What the pages share: the lab, its latest status, and the background jobs."""
 
+import math
 import tempfile
 from collections.abc import Callable
 from contextlib import closing
@@ -145,4 +146,5 @@ def staleness(status: Status) -> str:
     if status.age_s > _SILENT_S:
         return "the lab service has stopped reporting"
     age_s = status.time - status.readings.time
-    return f"last read {duration(age_s / 3600)} ago" if age_s > _OLD_S + 3 * (status.speed or 0) else ""
+    racing_s = math.inf if status.speed == 0 else 3 * (status.speed or 0)  # a simulated clock runs ahead
+    return f"last read {duration(age_s / 3600)} ago" if age_s > _OLD_S + racing_s else ""

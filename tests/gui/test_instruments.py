@@ -31,7 +31,10 @@ def test_links_channels_and_set_points_by_hand(lab, request, window, user, prefs
 
     user.press(window, "Ctrl+Shift+X")
     user.wait(lambda: "not driven" in user.reads(heater))
-    assert lab.status().readings.quantities["power_w"] < 1
+    before = lab.status().readings.time
+    user.click(page, "Read now")
+    user.wait(lambda: lab.status().readings.time > before)
+    assert not window.notice_bar.isVisible() and not lab.status().readings.setpoints
 
 
 def test_a_lost_instrument_and_an_open_sensor_show(lab, window, user):

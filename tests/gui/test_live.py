@@ -56,6 +56,7 @@ def test_a_run_is_watched_and_ordered_about(lab, served, window, user, prefs):
         ({}, ""),
         ({"time": 1000 + 3600}, "last read 60 min ago"),
         ({"time": 1000 + 3600, "speed": 3600}, ""),
+        ({"time": 1000 + 3600, "speed": 0}, ""),
         ({"age_s": 90}, "the lab service has stopped reporting"),
         ({"state": "stopped"}, "the lab service is not running"),
     ],

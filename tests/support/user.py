@@ -1,5 +1,7 @@
 """Works the app as a person does: by what is on the screen, with the mouse and the keys."""
 
+import time
+
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
@@ -14,8 +16,11 @@ class User:
 
     def wait(self, condition):
         """Until ``condition()`` is true; returns what it gave."""
-        self.qtbot.waitUntil(lambda: bool(condition()), timeout=PATIENCE_MS)
-        return condition()
+        deadline, pause_ms = time.monotonic() + PATIENCE_MS / 1000, 2
+        while not (found := condition()):
+            assert time.monotonic() < deadline, "it never happened"
+            self.qtbot.wait(pause_ms := min(2 * pause_ms, 100))
+        return found
 
     def button(self, within, caption):
         """The visible one with this caption, or None."""

@@ -66,7 +66,7 @@ class LivePage(Page):
         self.step.show_status(status, self._last)
         test = status.test or self._last
         file = test.file if test and test.state != State.STARTING else None
-        version = status.state, status.progress and status.progress.time
+        version = status.state, status.test and status.readings and status.readings.time
         self._feed.follow(self.session.lab.folder.path / file if file else None, version)
         tell(self._trouble, self._feed.trouble and f"The run cannot be read: {self._feed.trouble}")
         if status.progress and status.progress.detail:
