@@ -5,10 +5,12 @@ from dataclasses import dataclass, replace
 from hotbox.analysis.result import Result
 from hotbox.errors import InputError
 from hotbox.physics.equivalent import (
+    GOOD,
     STATED_PERIODS_H,
     Misfit,
     misfit,
     pair_of_stacks,
+    path_by_path,
     single_stack,
 )
 from hotbox.physics.films import REFERENCE, Films
@@ -18,13 +20,15 @@ from hotbox.physics.modes import modal_wall
 
 #: Beyond this `Misfit.size`, 0.02 in 1/B or 3 % in an admittance, layers stand poorly for a wall.
 POOR = 2.0
+#: The key of ``extras`` under which `described_as` keeps it. It is never stored or shown.
+LARGER_SHARE = "larger_share"
 OUTSIDE_FACE = (
     "the test does not measure the outside face's admittance, so the outer layers' heat storage, and with it "
     "the outside surface's temperature in sun or wind, is an estimate"
 )
 _FRAMING = (
-    "a test does not show how a framed wall's area is divided between its paths, so U between other films "
-    "is less certain, by about 1 % for a timber frame and more for a stronger bridge"
+    "a test does not show how a framed wall's area is divided between its paths, so U and 1/B between other "
+    "films are less certain, by about 1 % of U for a timber frame and more for a stronger bridge"
 )
 _FILMS_ASSUMED = (
     f"the result does not say which films its U includes, so they are taken to be those of the RP-515 "
@@ -53,7 +57,7 @@ class Layered:
 
 @dataclass(frozen=True)
 class EquivalentWall:
-    """One stack of layers and, if no single stack can match the wall, several side by side."""
+    """One stack of layers and, for a framed wall, several side by side."""
 
     single: Layered
     framed: Layered | None
@@ -83,24 +87,48 @@ def known_layers(result: Result) -> Wall | None:
     return Wall.model_validate(result.extras["wall"]) if "wall" in result.extras else None
 
 
-def equivalent_wall(result: Result, *, keep_known: bool = False) -> EquivalentWall:
+def equivalent_wall(result: Result, *, keep_layers: int = 0) -> EquivalentWall:
     """Fit layers to 1/B, D/B and, where it is known, A/B. Between the result's films they have its U.
 
-    With ``keep_known``, a calculated wall keeps its own layers.
+    A calculated wall keeps its own layers if no path has more than ``keep_layers``.
     """
     model, (films, warnings) = dynamics(result), _own_films(result)
-    known = known_layers(result) if keep_known else None
+    known = known_layers(result)
+    known = known if known and all(len(path.layer) <= keep_layers for path in known.paths) else None
     if known and len(known.paths) == 1:
         single, framed = known, None
     else:
         single = single_stack(model, films)
-        framed = known or pair_of_stacks(model, films, single)
+        framed = known or _pair(result, films, misfit(single, model).size)
     found = EquivalentWall(Layered.of(single, model), framed and Layered.of(framed, model), films, ())
     if model.a_over_b_weights is None:
         warnings += (OUTSIDE_FACE,)
     if found.best.misfit.size > POOR:
         warnings += (f"no layers were found that match this wall well: the best are {found.best.describe()}",)
     return replace(found, warnings=warnings)
+
+
+def _pair(result: Result, films: Films, single_misfit: float) -> Wall | None:
+    """Two stacks for a wall that is known to be framed, or whose response shows that it is."""
+    model, known = dynamics(result), known_layers(result)
+    if known and len(known.paths) == 2:
+        return path_by_path(known)
+    share = _larger_share(known) if known else result.extras.get(LARGER_SHARE)
+    if not share and single_misfit < (POOR if known else GOOD):
+        return None
+    pair = pair_of_stacks(model, films, share)
+    to_beat = max(single_misfit, GOOD) if share else 0.6 * single_misfit
+    return pair if misfit(pair, model).size < to_beat else None
+
+
+def described_as(result: Result, specimen: Wall) -> Result:
+    """A measured result with what no test shows: how a framed specimen's area is divided."""
+    share = _larger_share(specimen)
+    return replace(result, extras={**result.extras, LARGER_SHARE: share}) if share else result
+
+
+def _larger_share(wall: Wall) -> float | None:
+    return max(path.share for path in wall.paths) if len(wall.paths) > 1 else None
 
 
 def with_films(result: Result, films: Films) -> Result:
@@ -121,7 +149,7 @@ def with_films(result: Result, films: Films) -> Result:
     if dynamics(result).a_over_b_weights is None:
         model = replace(model, a_over_b_weights=None)
     note = f"the films were changed by way of equivalent layers, which are {equivalent.best.describe()}"
-    framing = (_FRAMING,) if equivalent.framed else ()
+    framing = (_FRAMING,) if equivalent.framed and LARGER_SHARE not in result.extras else ()
     moved = _moved(result, model.u, films, (*equivalent.warnings, *framing, note))
     return replace(moved, model=model, method="equivalent layers")
 

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
-from hotbox.analysis.equivalent import dynamics, with_films
+from hotbox.analysis.equivalent import described_as, dynamics, with_films
 from hotbox.analysis.log import Log
 from hotbox.analysis.result import Result
 from hotbox.errors import InputError
@@ -18,9 +18,10 @@ from hotbox.physics.layers import Wall
 from hotbox.physics.modes import modal_wall
 from hotbox.physics.timestep import format_step, parse_step
 from hotbox.physics.ztransfer import shortest_step
+from hotbox.storage.logs import LogOptions
 from hotbox.storage.response_file import read_response
 from hotbox.storage.result_file import load_result, save_result
-from hotbox.tomlfile import PathLike
+from hotbox.tomlfile import PathLike, parse
 
 __all__ = ["export_result", "fit", "load_result", "save_result", "wall"]
 
@@ -30,7 +31,14 @@ _NOT_THE_PAPERS_C = (
 )
 
 
-def fit(path: PathLike, u: float, *, method: str = "joint", step: str | float = "1h") -> Result:
+def fit(
+    path: PathLike,
+    u: float,
+    *,
+    method: str = "joint",
+    step: str | float = "1h",
+    log_options: LogOptions | None = None,
+) -> Result:
     """Fit a measured frequency response.
 
     Parameters
@@ -43,10 +51,14 @@ def fit(path: PathLike, u: float, *, method: str = "joint", step: str | float = 
         ``joint``, or the paper's own fit, ``rp515``.
     step
         Time step of the coefficients: ``"15min"``, or a number of hours.
+    log_options
+        What the file leaves in doubt, such as its decimal mark.
     """
     from hotbox.analysis.response_fit import fit_response  # the other jobs here need no optimiser
 
-    return replace(fit_response(read_response(path), u, method, parse_step(step)), name=Path(path).stem)
+    points, notes = read_response(path, log_options)
+    result = fit_response(points, u, method, parse_step(step))
+    return replace(result, name=Path(path).stem, warnings=(*notes, *result.warnings))
 
 
 def wall(name: PathLike, *, step: str | float | None = None) -> Result:
@@ -123,7 +135,7 @@ def export_result(
             raise InputError(f"the format {format} holds measurements, so it takes no step, name or films")
         export = OF_LOG[format](_log_of(source, format))
     else:
-        result = source if isinstance(source, Result) else load_result(source)
+        result = source if isinstance(source, Result) else with_specimen(load_result(source), source)
         result = result if name is None else replace(result, name=name)
         result = result if lab_films is None else _with_lab_films(result, lab_films)
         export = export_text(result, format, step=step, films=films)
@@ -153,6 +165,17 @@ def export_text(
         result = replace(result, warnings=(*result.warnings, _NOT_THE_PAPERS_C))
     export = OF_RESULT[format](result)
     return Export(export.text, (*result.warnings, *notes, *export.notes))
+
+
+def with_specimen(result: Result, path: PathLike) -> Result:
+    """A result to export, with the area shares of its specimen if ``path`` is a run file that has them."""
+    from hotbox.storage.run_file import read_run_info
+
+    try:
+        specimen = read_run_info(path).header.specimen
+        return described_as(result, parse(specimen, Wall)) if specimen else result
+    except InputError:  # a result file, or a specimen in other words
+        return result
 
 
 def _with_lab_films(result: Result, given: FilmsLike) -> Result:

@@ -8,6 +8,7 @@ import hotbox
 from hotbox.analysis.equivalent import EquivalentWall
 from hotbox.analysis.result import Result
 from hotbox.export.document import printable
+from hotbox.physics.equivalent import GOOD
 from hotbox.physics.layers import Layer
 
 
@@ -39,11 +40,14 @@ def advice(name: str, equivalent: EquivalentWall) -> tuple[str, ...]:
     single = f"the layers of {name} match the result {equivalent.single.describe()}"
     if not equivalent.framed:
         return (single, *equivalent.warnings)
-    framed = (
-        f"no single stack of layers matches this wall, as is usual with framing: divide each surface between "
-        f"the numbered constructions, which together match it {equivalent.framed.describe()}"
+    pair = f"the numbered constructions together match the result {equivalent.framed.describe()}"
+    choice = (
+        "this wall is framed, but one stack matches it too: use that, or else"
+        if equivalent.single.misfit.size < GOOD
+        else "no single stack of layers matches this wall, as is usual with framing:"
     )
-    return (framed, single, *equivalent.warnings)
+    choice += " divide each surface between the numbered constructions"
+    return (choice, pair, single, *equivalent.warnings)
 
 
 def preamble(result: Result, equivalent: EquivalentWall, notes: Iterable[str], mark: str) -> Iterator[str]:

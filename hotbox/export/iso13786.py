@@ -5,9 +5,11 @@ from collections.abc import Iterator
 from hotbox.analysis.equivalent import dynamics
 from hotbox.analysis.result import Result
 from hotbox.export.text import Export, as_text_cell, csv_text
+from hotbox.physics.films import STANDARD
 from hotbox.physics.periodic import PERIOD_H, characteristics
 
 _NO_OUTSIDE = "the test does not measure the outside face, so its admittance and heat capacity are left out"
+_OWN_FILMS = "the films are not the standard ones; to compare with other walls, use --films standard"
 
 
 def quantities(result: Result) -> Iterator[tuple[str, float, str]]:
@@ -25,7 +27,8 @@ def quantities(result: Result) -> Iterator[tuple[str, float, str]]:
 
 def to_iso13786(result: Result) -> Export:
     """A row for each quantity, between the result's films."""
-    notes = () if dynamics(result).a_over_b_weights is not None else (_NO_OUTSIDE,)
+    notes = [] if dynamics(result).a_over_b_weights is not None else [_NO_OUTSIDE]
+    notes += [] if (result.inside_film, result.outside_film) == STANDARD else [_OWN_FILMS]
     rows = [
         ("name", as_text_cell(result.name), ""),
         ("period", PERIOD_H, "h"),
@@ -35,4 +38,4 @@ def to_iso13786(result: Result) -> Export:
         *quantities(result),
         *(("warning", as_text_cell(warning), "") for warning in (*result.warnings, *notes)),
     ]
-    return Export(csv_text(("quantity", "value", "unit"), rows), notes)
+    return Export(csv_text(("quantity", "value", "unit"), rows), tuple(notes))

@@ -15,6 +15,7 @@ from hotbox.physics.layers import HeatPath, Layer, Wall
 from hotbox.physics.modes import modal_wall
 
 _KJ_PER_H = 3.6  # in a watt
+_MOST_LAYERS = 20
 _LONGEST_NAME = 32
 _UNITS = """\
 * Layers run from the front (inside) to the back (outside). Thickness is in m, conductivity in kJ/(h m K),
@@ -29,7 +30,7 @@ _CONVENTION = """
 
 def to_trnsys(result: Result) -> Export:
     """``LAYER`` and ``CONSTRUCTION`` entries as in a building description, then tables of coefficients."""
-    equivalent = equivalent_wall(result, keep_known=True)
+    equivalent = equivalent_wall(result, keep_layers=_MOST_LAYERS)
     name, renamed = safe_name(result.name, _clean, "TRNSYS")
     walls, notes = constructions(name, equivalent), (*renamed, *advice(name, equivalent))
     whole = f"{name}, as the numbered constructions together" if equivalent.framed else name

@@ -15,7 +15,7 @@ from hotbox.physics.layers import Wall
 from hotbox.physics.transmission import admittances, laplace
 from tests.support import energyplus
 from tests.support.exported import trnsys_tables
-from tests.support.walls import as_measured, layer
+from tests.support.walls import as_measured, layer, random_wall
 
 KEYS = ("thickness", "conductivity", "density", "specific_heat")
 PERIODS_H = [48, 24, 12, 6]
@@ -52,6 +52,26 @@ def test_the_idf_matches_a_measured_wall_and_says_what_is_not_known(name, used):
     assert_alike(idf_wall(text, wall), wall, faces=1)
     assert "does not measure the outside face's admittance" in " ".join(notes)
     assert "outside face" in text and "in 1/B" in text
+
+
+def test_a_run_on_a_framed_specimen_gets_a_pair_though_one_stack_would_do(cli, short_run, tmp_path):
+    finished = cli("export", short_run, "--format", "energyplus", "--name", "W", "--out", tmp_path / "w.idf")
+    shares = energyplus.shares((tmp_path / "w.idf").read_text())
+    assert shares == pytest.approx({"W_1": 0.92, "W_2": 0.08}, abs=0.005)
+    assert "one stack matches it too" in finished.err
+
+
+def test_a_calculated_frame_keeps_its_paths():
+    wall = load_wall("steel-stud")
+    found = idf_wall(export_text(calculate(wall), "energyplus").text, wall)
+    assert [path.share for path in found.paths] == [0.92, 0.08]
+    for paths in zip(found.paths, wall.paths, strict=True):
+        assert_alike(*(Wall(layer=path.layer) for path in paths), faces=2)
+
+
+def test_a_pair_is_found_for_a_strong_bridge():
+    wall = random_wall(114, framed=True)
+    assert_alike(idf_wall(export_text(as_measured(wall), "energyplus").text, wall), wall, faces=1)
 
 
 def test_both_faces_are_fitted_where_both_are_known():
@@ -124,6 +144,11 @@ def test_trnsys_gets_a_calculated_walls_own_layers():
     text = export_text(calculate(Wall(layer=[layer("brick", 0.1), {"resistance": 0.18}])), "trnsys").text
     assert "CONDUCTIVITY= 2.772 : CAPACITY= 0.85 : DENSITY= 1750\n" in text
     assert "RESISTANCE= 0.05\n" in text and "THICKNESS= 0.1 0\n" in text
+
+
+def test_trnsys_gets_equivalent_layers_for_more_than_it_takes():
+    wall = Wall(layer=[layer("brick", 0.01)] * 21)
+    assert export_text(calculate(wall), "trnsys").text.count("\nLAYER ") == 1
 
 
 def test_the_trnsys_tables_of_a_framed_wall_add_up_by_their_shares():

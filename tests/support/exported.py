@@ -41,6 +41,11 @@ def _of_csv(text, samples):
     return float(columns["u"][0]) * _recursion([columns[key] for key in "bca"], columns["d"], samples)
 
 
+def _of_json(text, samples):
+    content = json.loads(text)
+    return content["u"] * _recursion([content[key] for key in "bca"], content["d"], samples)
+
+
 def _of_ashrae(text, samples):
     columns = csv_columns(text)
     return _recursion([columns["b_si"], columns["c_si"]], columns["d"], samples)
@@ -66,6 +71,7 @@ def _of_state_space(text, samples):
 
 READERS = {
     "csv": _of_csv,
+    "json": _of_json,
     "ashrae": _of_ashrae,
     "trnsys": _of_trnsys,
     "response-factors": _of_factors,
