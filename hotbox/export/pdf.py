@@ -11,6 +11,7 @@ import matplotlib
 from reportlab import platypus
 from reportlab.lib.pagesizes import A4
 from reportlab.lib.styles import ParagraphStyle
+from reportlab.lib.utils import ImageReader
 from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.ttfonts import TTFont
 
@@ -18,7 +19,11 @@ from hotbox.export.document import Block, Document, Listing, Paragraph, Picture,
 
 _MARGIN = 50
 _WIDTH = A4[0] - 2 * _MARGIN - 12  # the frame has padding of its own
+_TALLEST = A4[1] / 1.5
 _CELL_PADDING = 8
+_ROW_HEIGHT = 14.5
+_SHORT_TABLE = 14
+_SMALLEST_TYPE = 0.78
 _LISTING_COLUMNS = 120
 _REGULAR, _BOLD, _MONO = _FONTS = ("DejaVuSans", "DejaVuSans-Bold", "DejaVuSansMono")
 
@@ -37,8 +42,7 @@ def to_pdf(document: Document) -> bytes:
     _register_fonts()
     story = [_text(document.title, _TITLE), _text(document.subtitle, _CAPTION)]
     for section in document.sections:
-        room = 330 if isinstance(section.blocks[0], Picture) else 110
-        story += [platypus.CondPageBreak(room), _text(section.title, _HEADING)]
+        story += [platypus.CondPageBreak(40 + _room(section.blocks[0])), _text(section.title, _HEADING)]
         story += [flowable for block in section.blocks for flowable in _flowables(block)]
     buffer, title = io.BytesIO(), printable(document.title)
     margins = {f"{side}Margin": _MARGIN for side in ("left", "right", "top", "bottom")}
@@ -70,22 +74,37 @@ def _text(text: str, style: ParagraphStyle) -> platypus.Flowable:
     return platypus.Paragraph(escape(_drawable(text)).replace("\n", "<br/>"), style)
 
 
+def _room(block: Block) -> float:
+    """The points that must be left on a page to start a block there. A short table is not divided."""
+    match block:
+        case Picture():
+            width, height = ImageReader(io.BytesIO(block.png)).getSize()
+            return 20 + min(_WIDTH * height / width, _TALLEST)
+        case Table() if len(block.rows) <= _SHORT_TABLE:
+            return 35 + _ROW_HEIGHT * len(block.rows)
+    return 70
+
+
 def _flowables(block: Block) -> Iterator[platypus.Flowable]:
     match block:
         case Paragraph():
             yield _text(block.text, _WARNING if block.warning else _BODY)
         case Picture():
-            image = platypus.Image(io.BytesIO(block.png), _WIDTH, A4[1] / 1.5, kind="proportional")
+            image = platypus.Image(io.BytesIO(block.png), _WIDTH, _TALLEST, kind="proportional")
             yield platypus.KeepTogether([image, _text(block.caption, _CAPTION), platypus.Spacer(0, 6)])
         case Listing():
             yield from (platypus.CondPageBreak(60), _text(block.caption, _CAPTION))
             yield platypus.Preformatted(_drawable(block.text), _CODE, maxLineLength=_LISTING_COLUMNS)
         case Table() if block.rows:
-            yield from (platypus.CondPageBreak(70), _text(block.caption, _CAPTION), _table(block))
+            yield from (platypus.CondPageBreak(_room(block)), _text(block.caption, _CAPTION), _table(block))
 
 
 def _table(block: Table) -> platypus.Flowable:
-    head = [[_text(heading, _HEAD_CELL) for heading in block.headings]] if block.headings else []
+    needs = _needs(block)
+    scale = (_WIDTH - _CELL_PADDING * len(needs)) / max(sum(needs), 1)
+    scale = scale if _SMALLEST_TYPE < scale < 1 else 1  # smaller type, rather than a number on two lines
+    bold, regular = (each.clone(each.name, fontSize=scale * each.fontSize) for each in (_HEAD_CELL, _CELL))
+    head = [[_text(heading, bold) for heading in block.headings]] if block.headings else []
     style = [
         ("FONTNAME", (0, 0), (-1, -1), _REGULAR),
         ("VALIGN", (0, 0), (-1, -1), "TOP"),
@@ -94,20 +113,21 @@ def _table(block: Table) -> platypus.Flowable:
         ("TOPPADDING", (0, 0), (-1, -1), 2),
         ("BOTTOMPADDING", (0, 0), (-1, -1), 2),
     ]
-    cells = head + [[_text(cell, _CELL) for cell in row] for row in block.rows]
-    return platypus.LongTable(
-        cells, _widths(block), style=style, repeatRows=len(head), splitInRow=1, spaceAfter=10
-    )
+    cells = head + [[_text(cell, regular) for cell in row] for row in block.rows]
+    widths = _widths([_CELL_PADDING + scale * need for need in needs])
+    return platypus.LongTable(cells, widths, style=style, repeatRows=len(head), splitInRow=1, spaceAfter=10)
 
 
-def _widths(block: Table) -> list[float]:
+def _needs(block: Table) -> list[float]:
+    """The width of each column's longest text; none for a table of labels and values."""
+    columns = zip(block.headings, *block.rows, strict=True) if block.headings else ()
+    return [max(_width(head, _BOLD), *(_width(cell, _REGULAR) for cell in cells)) for head, *cells in columns]
+
+
+def _widths(needs: list[float]) -> list[float]:
     """Narrow columns get the width that they need, and the wide ones share the rest."""
-    if not block.headings:
+    if not needs:
         return [0.32 * _WIDTH, 0.68 * _WIDTH]
-    needs = [
-        _CELL_PADDING + max(_width(heading, _BOLD), *(_width(cell, _REGULAR) for cell in cells))
-        for heading, *cells in zip(block.headings, *block.rows, strict=True)
-    ]
     widths, left = [0.0] * len(needs), _WIDTH
     for done, column in enumerate(sorted(range(len(needs)), key=needs.__getitem__)):
         widths[column] = min(needs[column], left / (len(needs) - done))

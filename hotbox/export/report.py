@@ -3,10 +3,9 @@
 from collections.abc import Iterator
 
 import hotbox
-from hotbox import tomlfile
 from hotbox.analysis.equivalent import known_layers
 from hotbox.analysis.result import Result
-from hotbox.export import report_result, report_run
+from hotbox.export import report_facility, report_further, report_result, report_run
 from hotbox.export.document import Block, Document, Paragraph, sections
 from hotbox.export.wording import facts
 from hotbox.storage.run_file import Run
@@ -34,9 +33,13 @@ def build_report(result: Result | None, run: Run | None, source: str) -> Documen
             ("Dynamic response", report_result.response(result)),
             ("Coefficients", report_result.coefficients(result)),
             ("Uncertainty", iter(()) if calculated else report_result.uncertainty(result)),
-            ("Further results", report_result.further(result)),
+            ("Further results", report_further.further(result)),
         ]
-    parts += [("Facility", _facility(run, calculated)), ("Calibration", _calibration(result, run))]
+    used = result.extras.get("calibration") if result else None
+    parts += [
+        ("Facility", _facility(run, calculated)),
+        ("Calibration", report_facility.calibration(used, run)),
+    ]
     if run:
         parts += [("Sequence as run", report_run.sequence(run)), ("Events", report_run.events(run.info))]
     parts.append(("Software and files", _software(run, source)))
@@ -66,18 +69,9 @@ def _specimen(result: Result | None, run: Run | None) -> Iterator[Block]:
 
 def _facility(run: Run | None, calculated: bool) -> Iterator[Block]:
     if run:
-        yield from report_run.facility(run.info)
+        yield from report_facility.facility(run.info)
     elif not calculated:
         yield Paragraph(_NO_RUN)
-
-
-def _calibration(result: Result | None, run: Run | None) -> Iterator[Block]:
-    """That which the result was analysed with, or else that which the run was made with."""
-    used = result.extras.get("calibration") if result else None
-    own = tomlfile.table(run.facility).get("calibration") if run else None
-    same = used and own and all(str(own.get(key)) == str(used.get(key)) for key in ("version", "date"))
-    if used or run:
-        yield from report_run.calibration(own if same else used or own)
 
 
 def _software(run: Run | None, source: str) -> Iterator[Block]:

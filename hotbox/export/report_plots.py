@@ -49,6 +49,22 @@ def response_plot(result: Result) -> Picture:
     return picture(figure, f"Frequency response. A lag is a negative angle.{beyond}")
 
 
+def measured_values(result: Result, key: str) -> dict[float, complex]:
+    """One response by period, where it was measured. A blanket test keeps A/B in a section of its own."""
+    if key != "a_over_b":
+        return {
+            point.period_h: value for point in result.points if (value := getattr(point, key)) is not None
+        }
+    periods = {point.period_h for point in result.points}
+    rows = result.extras.get("blanket", {}).get("response", ())
+    return {row["period_h"]: complex(*row[key]) for row in rows if row["period_h"] in periods and key in row}
+
+
+def point_kind(result: Result) -> str:
+    """A broadband test measures no single period: its points come from a model of the whole record."""
+    return "estimated" if "noise" in result.extras else "measured"
+
+
 def _radii(uncertainty: dict, key: str, periods: Floats) -> Floats | None:
     known = sorted((row["period_h"], row[key]) for row in uncertainty.get("response", ()) if row.get(key))
     if len(known) < 2:
@@ -69,12 +85,11 @@ def _band(
 
 
 def _points(top: Axes, bottom: Axes, result: Result, key: str, periods: Floats, phases: Floats) -> None:
-    known = [(point.period_h, value) for point in result.points if (value := getattr(point, key, None))]
-    if not known:
+    if not (known := measured_values(result, key)):
         return
-    at, values = map(np.array, zip(*known, strict=True))
+    at, values = np.array(list(known)), np.array(list(known.values()))
     angles, nearby = np.degrees(np.angle(values)), np.interp(at, periods[::-1], phases[::-1])
-    top.plot(at, np.abs(values), "o", color="C1", ms=4, label="measured")
+    top.plot(at, np.abs(values), "o", color="C1", ms=4, label=point_kind(result))
     bottom.plot(at, angles + 360 * np.round((nearby - angles) / 360), "o", color="C1", ms=4)
 
 
@@ -91,7 +106,7 @@ def record_plot(log: Log, units: dict[str, str]) -> Picture:
         for name in names:
             series = np.insert(_means(log.columns[name], block), gaps, np.nan)
             panel.plot(np.insert(hours[::block], gaps, np.nan), series, lw=0.8, label=literal(name))
-        panel.set_ylabel(literal(unit.replace("degC", "°C")))
+        panel.set_ylabel(literal(unit))
         if len(names) <= _MOST_LABELS:
             panel.legend(fontsize=7, frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
     for number, step in enumerate(log.steps if len(log.steps) <= _MOST_STEP_NUMBERS else (), 1):
@@ -107,7 +122,8 @@ def record_plot(log: Log, units: dict[str, str]) -> Picture:
         for panel in axes:
             panel.axvline(start, color="0.6", lw=0.5, ls=":")
     axes[-1].set_xlabel("Hours from the start")
-    return picture(figure, f"The record, as means of {block} scan(s). The numbers are those of the steps.")
+    means = f", as means of {block} scans" if block > 1 else ""
+    return picture(figure, f"The record{means}. The numbers are those of the steps.")
 
 
 def _means(values: Floats, block: int) -> Floats:

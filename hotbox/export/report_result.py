@@ -1,6 +1,6 @@
 """The parts of a report that come from the result."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Sequence
 from itertools import zip_longest
 from typing import Any
 
@@ -8,14 +8,12 @@ from hotbox.analysis.result import STANDARD_PERIODS_H, Result
 from hotbox.errors import InputError
 from hotbox.export import iso13786
 from hotbox.export.document import Block, Paragraph, table
-from hotbox.export.report_plots import RESPONSES, response_plot
+from hotbox.export.report_plots import RESPONSES, measured_values, point_kind, response_plot
 from hotbox.export.wording import facts, label, number, plain, polar
 from hotbox.physics.timestep import format_step
 
 _MOST_TERMS = 40
 _MOST_TIME_CONSTANTS = 4
-#: The sections of ``extras`` that have a place of their own in the report.
-_PLACED = ("uncertainty", "noise", "calibration", "wall")
 
 
 def summary(result: Result) -> Iterator[Block]:
@@ -26,11 +24,18 @@ def summary(result: Result) -> Iterator[Block]:
     known = result.extras.get("uncertainty", {})
     taus = result.time_constants_h[:_MOST_TIME_CONSTANTS] if result.model else ()
     slope, drift = result.r_line and result.r_line.slope, result.drift and 100 * result.drift
+    bare = result.inside_film == result.outside_film == 0
     rows: list[tuple[str, Any, str, str, Any]] = [
-        ("U, with the films", result.u, "#.4g", "W/(m²·K)", result.u_interval),
+        (
+            "U, surface to surface" if bare else "U, with the films",
+            result.u,
+            "#.4g",
+            "W/(m²·K)",
+            result.u_interval,
+        ),
         ("R, surface to surface", result.r, "#.4g", "m²·K/W", known.get("r")),
-        ("Inside film", result.inside_film, ".4f", "m²·K/W", None),
-        ("Outside film", result.outside_film, ".4f", "m²·K/W", None),
+        ("Inside film", None if bare else result.inside_film, ".4f", "m²·K/W", None),
+        ("Outside film", None if bare else result.outside_film, ".4f", "m²·K/W", None),
         ("Mean temperature", result.mean_temperature, ".1f", "°C", None),
         ("R against temperature", slope, "+.2g", "m²·K/W per K", None),
         ("Drift of R over the test", drift, "+.2f", "%", None),
@@ -68,18 +73,17 @@ def response(result: Result) -> Iterator[Block]:
     """The plot, and the model beside the measured points."""
     if result.model:
         yield response_plot(result)
-    measured = {point.period_h: point for point in result.points}
-    periods = sorted({*measured, *(STANDARD_PERIODS_H if result.model else ())}, reverse=True)
+    measured_h = (point.period_h for point in result.points)
+    periods = sorted({*measured_h, *(STANDARD_PERIODS_H if result.model else ())}, reverse=True)
     columns = {"Period, h": [f"{period:.4g}" for period in periods]}
     for key, name in RESPONSES.items():
         if result.model and (values := getattr(result.response(periods), key)) is not None:
             columns[name] = [polar(value) for value in values]
-        if any(getattr(point, key, None) is not None for point in result.points):
-            columns[f"{name} measured"] = [polar(getattr(measured.get(at), key, None)) for at in periods]
+        if measured := measured_values(result, key):
+            columns[f"{name} {point_kind(result)}"] = [polar(measured.get(at)) for at in periods]
     if periods:
-        caption = (
-            "Over U. 1/B passes through the wall; D/B is the inside face's admittance, and A/B the outside's."
-        )
+        outside = "A/B is the outside face's." if "A/B" in columns else "The outside face's is not measured."
+        caption = f"Over U. 1/B passes through the wall, and D/B is the inside face's admittance. {outside}"
         yield table(list(columns), zip(*columns.values(), strict=True), caption)
     if result.model:
         rows = (
@@ -95,7 +99,7 @@ def coefficients(result: Result) -> Iterator[Block]:
     if not result.model:
         return
     try:
-        terms = list(zip_longest(result.b, result.c, result.d))
+        known = {key: each for key in "bcda" if (each := getattr(result.coefficients, key)) is not None}
     except InputError as refusal:
         yield Paragraph(f"None are given: {refusal}.", warning=True)
         return
@@ -104,12 +108,14 @@ def coefficients(result: Result) -> Iterator[Block]:
         "q[t] = U·Σ (c[n]·T_inside[t−n] − b[n]·T_outside[t−n]) − Σ d[n]·q[t−n],\n"
         "where the first sum starts at n = 0 and the second at n = 1. b and c are divided by U, and "
         "temperatures vary linearly between samples."
+        + (" For the flux into the outside face, exchange the temperatures and put a for c." * ("a" in known))
     )
+    terms = list(zip_longest(*known.values()))
     if len(terms) > _MOST_TERMS:
         yield Paragraph(f"There are {len(terms)} terms, too many to list here; hotbox export writes them.")
     else:
-        rows = ((str(n), *("" if x is None else f"{x:.15e}" for x in row)) for n, row in enumerate(terms))
-        yield table(("n", "b", "c", "d"), rows)
+        rows = ((str(n), *("" if x is None else f"{x:.16e}" for x in row)) for n, row in enumerate(terms))
+        yield table(("n", *known), rows)
 
 
 def uncertainty(result: Result) -> Iterator[Block]:
@@ -119,26 +125,14 @@ def uncertainty(result: Result) -> Iterator[Block]:
         if result.u > 0 and not result.u_interval:
             yield Paragraph("No uncertainty was estimated for this result.")
         return
-    yield Paragraph(
-        "All limits are at 95 %. That of a response is the radius of a circle about it in the complex plane, "
-        "over U."
-    )
+    circle = " That of a response is the radius of a circle about it in the complex plane, over U."
+    yield Paragraph("All limits are at 95 %." + circle * ("response" in known))
     if supported := known.get("supported_periods_h"):
         yield Paragraph(
             "The test supports periods from {} h to {} h.".format(*(number(x, ".3g") for x in supported))
         )
     if budget := known.get("budget"):
-        keys = [key for key in RESPONSES if any(key in row for row in budget)]
-        rows = (
-            (
-                label(row["source"]),
-                number(row.get("u"), ".2%"),
-                *(number(row.get(key), ".4f") for key in keys),
-            )
-            for row in sorted(budget, key=lambda row: -(row.get("u") or 0))
-        )
-        headings = ("Source", "U", *(f"{RESPONSES[key]} at 24 h" for key in keys))
-        yield table(headings, rows, "The budget, with the largest part of U's uncertainty first")
+        yield _budget(result, budget, known.get("response", ()))
     usual = {*STANDARD_PERIODS_H, *(point.period_h for point in result.points)}
     if limits := [row for row in known.get("response", ()) if row["period_h"] in usual]:
         keys = [key for key in RESPONSES if key in limits[0]]
@@ -146,23 +140,16 @@ def uncertainty(result: Result) -> Iterator[Block]:
         yield table(("Period, h", *map(RESPONSES.__getitem__, keys)), rows, "All sources together")
 
 
-def further(result: Result) -> Iterator[Block]:
-    """Whatever else the kind of test adds, under the names that ``--json`` gives it."""
-    for name, content in result.extras.items():
-        if name not in _PLACED:
-            yield from _blocks(label(name), content if isinstance(content, Mapping) else {name: content})
-
-
-def _blocks(caption: str, content: Mapping[str, Any]) -> Iterator[Block]:
-    lists = {
-        key: rows
-        for key, rows in content.items()
-        if rows and isinstance(rows, list) and isinstance(rows[0], Mapping)
-    }
-    yield facts(
-        ((label(key), value) for key, value in content.items() if key not in lists), f"{caption}, in SI units"
+def _budget(result: Result, budget: list[dict[str, Any]], limits: Sequence[dict[str, Any]]) -> Block:
+    rows = sorted(budget, key=lambda row: -(row.get("u") or 0))
+    caption = f"The budget. The largest part of U's uncertainty comes first: {rows[0]['source']}."
+    if result.u_interval:
+        daily = next((row for row in limits if row["period_h"] == 24), {})
+        half_width = (result.u_interval[1] - result.u_interval[0]) / 2
+        rows.append({**daily, "source": "all together", "u": half_width / result.u})
+    keys = [key for key in RESPONSES if any(key in row for row in budget)]
+    cells = (
+        (label(row["source"]), number(row.get("u"), ".2%"), *(number(row.get(key), ".4f") for key in keys))
+        for row in rows
     )
-    for key, rows in lists.items():
-        keys = [each for each, value in rows[0].items() if not isinstance(value, list)]
-        cells = ([plain(row.get(each)) for each in keys] for row in rows)
-        yield table([label(each) for each in keys], cells, f"{caption}: {key}")
+    return table(("Source", "U", *(f"{RESPONSES[key]} at 24 h" for key in keys)), cells, caption)

@@ -1,6 +1,8 @@
-"""The parts of a report that come from the run: what was tested, with what, and what happened."""
+"""The parts of a report that come from the run: what was tested, and what happened."""
 
+import re
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 from hotbox import tomlfile
@@ -13,21 +15,8 @@ from hotbox.storage.entries import Level
 from hotbox.storage.run_file import Run, RunInfo
 
 _MOST_EVENTS = 300
-_FACILITY_FACTS = {
-    "name": "Name",
-    "kind": "Kind",
-    "area": "Test area, m²",
-    "inside_film": "Inside film, m²·K/W",
-    "outside_film": "Outside film, m²·K/W",
-    "flanking": "Flanking conductance, W/K",
-}
-_CONSTANT_UNITS = {
-    "inside_film": "m²·K/W",
-    "outside_film": "m²·K/W",
-    "flanking": "W/K",
-    "thermopile_w_per_mv": "W/mV",
-    "thermopile_offset_mv": "mV",
-}
+#: One sensor of a blanket's array, of which there are too many to plot.
+_ARRAY_SENSOR = re.compile(r"t_(inside|outside)_\d+")
 
 
 def layers(wall: Wall) -> Iterator[Block]:
@@ -57,41 +46,14 @@ def specimen(info: RunInfo) -> Iterator[Block]:
             yield Paragraph("The specimen's file is not a list of layers; its text is at the end.")
 
 
-def facility(info: RunInfo) -> Iterator[Block]:
-    """Its main constants, and the instruments that answered."""
-    content = tomlfile.table(info.header.facility)
-    constants = ((name, content.get(key)) for key, name in _FACILITY_FACTS.items())
-    yield facts([*constants, ("File", info.header.facility.name)])
-    if info.identities:
-        yield table(("Instrument", "Identity"), info.identities.items())
-
-
-def calibration(record: Mapping[str, Any] | None) -> Iterator[Block]:
-    """A facility file's ``[calibration]`` table."""
-    if not record:
-        yield Paragraph("No calibration is recorded: the facility's constants are those written in its file.")
-        return
-    tables = ("uncertainty", "correlation", "table_4")
-    yield facts((label(key), value) for key, value in record.items() if key not in tables)
-    if limits := record.get("uncertainty"):
-        rows = (
-            (
-                label(key),
-                f"± {limit:.2g} {_CONSTANT_UNITS[key]}" if key in _CONSTANT_UNITS else f"± {limit:.2%}",
-            )
-            for key, limit in limits.items()
-        )
-        yield table(("Constant", "95 % limit"), rows)
-
-
 def sequence(run: Run) -> Iterator[Block]:
     """The record, and each step with the set points that it really had."""
-    info, time = run.info, run.log.time
+    info, time, content = run.info, run.log.time, tomlfile.table(run.facility)
     span = [("First scan, UTC", moment(time[0])), ("Last scan, UTC", moment(time[-1]))] if len(time) else []
     yield facts([("Sequence", info.header.sequence.name), ("State", info.state), *span])
     if len(time) > 1:
-        quantities = tomlfile.table(run.facility).get("quantities", {})
-        yield record_plot(run.log, {name: each.get("units", "degC") for name, each in quantities.items()})
+        shown = {name: each for name, each in run.log.columns.items() if not _ARRAY_SENSOR.fullmatch(name)}
+        yield record_plot(replace(run.log, columns=shown), _units(content))
     scanned = (step for step in info.steps if ((time > step.start) & (time <= step.end)).any())
     numbers = {id(step): str(n) for n, step in enumerate(scanned, 1)}
     rows = (
@@ -101,23 +63,34 @@ def sequence(run: Run) -> Iterator[Block]:
             moment(step.start),
             number((step.end - step.start) / 3600, ".1f"),
             step.outcome,
-            "; ".join(_set_points(step.settings.get("set", {}))),
+            "; ".join(_set_points(step.settings.get("set", {}), content)),
         )
         for step in info.steps
     )
     yield table(("No.", "Step", "Start, UTC", "Hours", "Outcome", "Set points"), rows)
 
 
-def _set_points(roles: Mapping[str, Mapping[str, Mapping[str, Any]]]) -> Iterator[str]:
+def _set_points(roles: Mapping[str, Mapping[str, Any]], content: Mapping[str, Any]) -> Iterator[str]:
+    """``content`` is the facility file's, which gives each mode's unit."""
     for role, modes in roles.items():
         for mode, shape in modes.items():
-            match shape:
-                case {"shape": "constant", "value": value}:
-                    yield f"{role} {mode} {plain(value)}"
-                case {"shape": "sinusoid", "mean": mean, "amplitude": amplitude, "period_h": period_h}:
-                    yield f"{role} {mode} {plain(mean)} ± {plain(amplitude)} at {plain(period_h)} h"
-                case _:
-                    yield f"{role} {mode} ({plain({k: v for k, v in shape.items() if v is not None})})"
+            quantity = content.get("roles", {}).get(role, {}).get("modes", {}).get(mode, {}).get("quantity")
+            yield f"{role} {mode} ".replace("_", " ") + _shape(shape, _units(content).get(quantity, ""))
+
+
+def _shape(shape: Mapping[str, Any], unit: str) -> str:
+    match shape:
+        case {"shape": "constant", "value": value}:
+            return f"{plain(value)} {unit}"
+        case {"shape": "sinusoid", "mean": mean, "amplitude": amplitude, "period_h": period_h}:
+            return f"{plain(mean)} ± {plain(amplitude)} {unit} at {plain(period_h)} h"
+    rest = {key: value for key, value in shape.items() if key != "shape" and value is not None}
+    return f"in {unit}, {shape.get('shape')} ({plain(rest)})"
+
+
+def _units(content: Mapping[str, Any]) -> dict[str, str]:
+    quantities = content.get("quantities", {})
+    return {name: each.get("units", "degC").replace("degC", "°C") for name, each in quantities.items()}
 
 
 def events(info: RunInfo) -> Iterator[Block]:

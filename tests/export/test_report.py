@@ -1,4 +1,5 @@
 import math
+import re
 import shutil
 from dataclasses import replace
 from html.parser import HTMLParser
@@ -7,13 +8,25 @@ import h5py
 import pytest
 
 import hotbox
+from hotbox.analysis.points import ResponsePoint
 from hotbox.api.report import write_report
+from hotbox.api.results import calculate
 from hotbox.export.document import Document, Listing, Paragraph, sections, table
 from hotbox.export.document_file import write_document
+from hotbox.export.report_facility import calibration
+from hotbox.facility.files import load_wall
 from hotbox.storage.result_file import write_result
+from hotbox.storage.run_file import read_run
 
 NAME = "=1+1,<b>;!"
-CALIBRATION = "\n[calibration]\nversion = 3\ndate = 2026-03-04\nuncertainty = { flanking = 0.012 }\n"
+CALIBRATION = """
+[calibration]
+version = 3
+date = 2026-03-04
+warnings = ["a step did not settle"]
+table_4 = [{ period_h = 24, box = [0, 2], specimen = [3, 3], box_before = [1, 0] }]
+uncertainty = { thermopile_w_per_mv = 0.012 }
+"""
 UNCERTAINTY = {
     "r": [1.61, 1.69],
     "time_constants_h": [[0.31, 0.53]],
@@ -70,11 +83,13 @@ def test_the_page_of_a_run_is_whole_and_its_text_stays_text(cli, run, tmp_path):
         "mineral wool|0.089|0.042|12|840",
         "Test area, m²|5.9536",
         "Version|3|Date|2026-03-04",
-        "Flanking|± 0.012 W/K",
-        "Power meter|1.01%|–|Noise",
+        "Thermopile constant|1.790 W/mV|± 0.012 W/mV",
+        "a step did not settle",
+        "24|2.000 at +90.0°|4.243 at +45.0°",
+        "Power meter|1.01%|–|Noise|0.10%|–|All together|",
         "from 6 h to 36 h",
         "24|0.0123|0.0456",
-        "cold temperature -20 ± 15 at 18 h",
+        "cold temperature -20 ± 15 °C at 18 h",
         "the run started",
         f"Hotbox {hotbox.__version__}",
     ):
@@ -99,6 +114,33 @@ def test_a_pdf_holds_any_text_at_any_length(tmp_path):
     assert text.count("x") == 500
 
 
+def test_the_calibration_shown_is_the_one_that_the_result_used(run):
+    used = {"version": 4, "date": "2026-09-01", "uncertainty": {"flanking": 0.05}}
+    text = str(list(calibration(used, read_run(run))))
+    assert all(
+        each in text for each in ("not the one that the run was made with", "2026-09-01", "± 0.05 W/K")
+    )
+    assert "2026-03-04" not in text
+
+
+def test_a_blanket_result_shows_both_faces_and_no_number_is_divided(tmp_path):
+    row = {"period_h": 24.0, "a_over_b": [0.0, 7.0], "effective_heat_capacity": 221_200.0}
+    section = {"heat_capacity": 336_800.0, "heat_balance": {"leaks": False}, "response": [row]}
+    bare = load_wall("cavity-brick").model_copy(update={"inside_film": 0, "outside_film": 0})
+    result = replace(
+        calculate(bare),
+        method="blanket",
+        points=(ResponsePoint(24.0, 0.6j, 14j),),
+        extras={"blanket": section},
+    )
+    write_report(result, tmp_path / "r.pdf")
+    text = pdf_text(tmp_path / "r.pdf")
+    assert all(each in text for each in ("U, surface to surface", "7.000 at +90.0°", "336.8", "221.2"))
+    assert "Inside film" not in text
+    printed = {float(word) for word in text.split() if re.fullmatch(r"-?\d\.\d{16}e[-+]\d\d", word)}
+    assert printed == {term for terms in result.coefficients for term in terms}
+
+
 def test_a_run_that_has_no_result_still_has_a_report(run, tmp_path):
     with h5py.File(run, "r+") as file:
         del file["result"]
@@ -114,7 +156,7 @@ def test_a_run_that_has_no_result_still_has_a_report(run, tmp_path):
         (lambda: hotbox.wall("mortar"), "Outside areal heat capacity", "Thermal test report"),
         (lambda: hotbox.Result(u=0.5), "0.5000", "Coefficients"),
         (lambda: hotbox.Result(u=math.nan, warnings=("it leaks",)), "it leaks", "nan"),
-        (lambda: hotbox.Result(u=1, extras={"blanket": {"rows": [{"x_y": 2.5}], "z": 7}}), "X y|2.5", "{"),
+        (lambda: hotbox.Result(u=1, extras={"other": {"rows": [{"x_y": 2.5}], "z": 7}}), "X y|2.5", "{"),
     ],
 )
 def test_a_result_file_of_each_kind(cli, tmp_path, make, shown, absent):
