@@ -30,6 +30,7 @@ class Sandwich:
     def __init__(self, unit: BlanketUnit, wall: Wall) -> None:
         self._unit, self._network = unit, Network()
         self._inputs: list[tuple[int, int, float]] = []
+        self._leaks: list[tuple[int, float]] = []
         self.guards = [self._add_guard(side) for side in range(2)]
         paths = [self._add_path(path) for path in wall.paths]
         self.faces = np.array([[(each.nodes[0], each.nodes[-1]) for each in rings] for rings in paths])
@@ -42,6 +43,11 @@ class Sandwich:
     def step(self, watts: Sequence[float], room: float) -> None:
         """Advance one step, with the powers of the two primary and then the two guard heaters."""
         self.stepper.step(self._spread.dot((*watts, room)))
+
+    def leaking(self, room: float) -> float:
+        """The true flux through the leak, W/m² of wall."""
+        watts = sum(each * (self.stepper.temperatures.item(node) - room) for node, each in self._leaks)
+        return watts / _SCALE / self._unit.area
 
     def _to_room(self, node: int, conductance: float) -> None:
         self._network.ground(node, conductance)
@@ -69,7 +75,8 @@ class Sandwich:
         depths = np.cumsum([0, *_in_cells(path.layer, [layer.r for layer in path.layer])])
         leaky = int(np.abs(depths / depths[-1] - unit.simulation.leak_depth).argmin())
         for column in rings:
-            self._to_room(column.nodes[leaky], column.area * unit.simulation.leak)
+            self._leaks.append((column.nodes[leaky], column.area * unit.simulation.leak))
+            self._to_room(*self._leaks[-1])
         return rings
 
     def _add_column(self, layers: Sequence[Layer], area: float) -> _Column:

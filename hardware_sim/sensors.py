@@ -9,7 +9,7 @@ import numpy as np
 from hotbox.errors import InputError
 from hotbox.facility.rig import Quantity, Rig
 
-NOISE = {"degC": 0.02, "W": 0.2, "mV": 0.002}  # standard deviation of one reading
+NOISE = {"degC": 0.02, "K": 0.02, "W": 0.2, "mV": 0.002}  # standard deviation of one reading
 _ACCURACY_K, _ACCURACY_OF_POWER = 0.1, 0.01  # 95 % limits
 
 

@@ -28,10 +28,10 @@ class Unit:
             raise InputError("servo, sample_s: the simulator needs a whole number of samples in a minute")
         self.unit, self.seed, self._steps = unit, 0, 0
         self.controllers = {face: Controller(unit) for face in FACES}
-        self._sandwich = Sandwich(unit, wall)
-        self._temperatures = self._sandwich.stepper.temperatures
+        self.sandwich = Sandwich(unit, wall)
+        self._temperatures = self.sandwich.stepper.temperatures
         paths = _paths_under_columns([path.share for path in wall.paths], unit.array_size) * unit.array_size
-        self._arrays = self._sandwich.faces[paths, unit.rings].T
+        self._arrays = self.sandwich.faces[paths, unit.rings].T
         self._names = [name for face in FACES for name in unit.array_names(face)]
         central = np.array(unit.rings) <= 1
         self._servo_weights = central / central.sum()
@@ -46,12 +46,12 @@ class Unit:
     def step(self) -> None:
         arrays, controllers = self._temperatures[self._arrays], self.controllers.values()
         hottest, central = arrays.max(axis=1).tolist(), arrays.dot(self._servo_weights).tolist()
-        guards = map(self._temperatures.item, self._sandwich.guards)
+        guards = map(self._temperatures.item, self.sandwich.guards)
         watts = [
             *map(Controller.primary_w, controllers, hottest),
             *map(Controller.guard_w, controllers, central, guards),
         ]
-        self._sandwich.step(watts, self.room)
+        self.sandwich.step(watts, self.room)
         self._steps += 1
         self._truth = {}
 
@@ -60,7 +60,7 @@ class Unit:
             arrays = self._temperatures[self._arrays]
             self._truth = dict(zip(self._names, arrays.ravel().tolist(), strict=True))
             central = arrays.dot(self._servo_weights).tolist()
-            for face, primary, node in zip(FACES, central, self._sandwich.guards, strict=True):
+            for face, primary, node in zip(FACES, central, self.sandwich.guards, strict=True):
                 guard = self._temperatures.item(node)
                 self._truth |= {
                     f"t_{face}": primary,
@@ -86,13 +86,13 @@ class Unit:
             "seed": self.seed,
             "steps": self._steps,
             "temperatures": self._temperatures.tolist(),
-            "rise": self._sandwich.stepper.rise.tolist(),
+            "rise": self.sandwich.stepper.rise.tolist(),
             "controllers": [[asdict(each.settings), asdict(each.pid)] for each in self.controllers.values()],
         }
 
     def restore(self, state: dict[str, Any]) -> None:
         self.seed, self._steps, self._truth = state["seed"], state["steps"], {}
-        self._temperatures[:], self._sandwich.stepper.rise[:] = state["temperatures"], state["rise"]
+        self._temperatures[:], self.sandwich.stepper.rise[:] = state["temperatures"], state["rise"]
         for controller, (settings, pid) in zip(self.controllers.values(), state["controllers"], strict=True):
             vars(controller.settings).update(settings)
             vars(controller.pid).update(pid)

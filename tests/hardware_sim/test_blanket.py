@@ -9,9 +9,7 @@ from tests.support.blankets import exact, unit_source
 
 
 def laboratory(wall="polystyrene", seed=0, **simulation):
-    lab = build(unit_source(simulation=simulation), wall_source(wall), {"seed": seed})
-    lab.plant.seed = seed
-    return lab
+    return build(unit_source(simulation=simulation), wall_source(wall), {"seed": seed})
 
 
 def minutes(lab, count):

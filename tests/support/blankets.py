@@ -1,5 +1,8 @@
 """Blanket runs without the runner, which costs five times as much, and their comparison with exact walls."""
 
+from functools import partial
+from types import SimpleNamespace
+
 import numpy as np
 import tomlkit
 
@@ -11,8 +14,10 @@ from hotbox.physics.layers import Wall
 from hotbox.physics.transmission import admittances, laplace
 from hotbox.sequencer.sequence import parse_sequence, sequence_source
 from hotbox.tomlfile import Source
+from tests.support.walls import layer
 
 PERIODS_H = np.array([48, 24, 12, 6, 3])
+TARGETS = np.array([0.02, 0.03, 0.03, 0.03])  # for `differences`
 CONTACT = Source("contact.toml", "[[layer]]\nresistance = 0.002\n")
 _COMMANDS = {
     "power": "OUTP 1;POW",
@@ -34,36 +39,54 @@ def unit(**tables):
     return parse_rig(unit_source(**tables))
 
 
-def record(wall, facility=None, sequence="blanket", hours=None, watch=None, **options):
-    """The log of a sequence whose steps each last their shortest time. ``watch`` gets the plant often."""
-    facility = facility or unit_source()
-    lab = build(facility, wall_source(wall) if isinstance(wall, str) else wall, options)
-    rig, truths, steps, sent = lab.plant.unit, [], [], {}
-    lab.plant.seed = options.get("seed", 0)
+def record(wall, facility=None, sequence="blanket", hours=None, watch=None, converge=False, **options):
+    """The log of a sequence. ``watch`` gets the plant each minute.
+
+    Each step lasts its shortest time, or with ``converge`` until its own rule ends it.
+    """
+    lab = build(facility or unit_source(), wall_source(wall) if isinstance(wall, str) else wall, options)
+    seed = options.get("seed", 0)
+    truths, steps, sent = [], [], {}
     for step in parse_sequence(sequence_source(sequence) if isinstance(sequence, str) else sequence).step:
-        first, shapes = len(truths), step.shapes
-        minutes = round(60 * (step.duration_h or step.min_h))
+        first, shapes, judged = len(truths), step.shapes, converge and step.until
+        minutes = round(60 * (step.longest_h if judged else step.duration_h or step.min_h))
         for minute in range(min(minutes, 60 * hours - first) if hours else minutes):
-            for control, shape in shapes.items():
-                if sent.get(control) != (value := shape.at(60 * minute + 30, 0)):
-                    role, mode = control.split(".")
-                    lab.handle(rig.roles[role].instrument, f"{_COMMANDS[mode]} {value}")
-                    sent[control] = value
+            if judged and minute >= 60 * step.min_h and minute % (60 * step.until.every_h) == 0:
+                log = partial(_log, lab, truths, [*steps, LogStep(step.name, slice(first, None), None)], seed)
+                evidence = SimpleNamespace(rig=lab.plant.unit, step=step, elapsed_h=minute / 60, log=log)
+                if step.until.judge(evidence).done:
+                    break
+            _send(lab, {control: shape.at(60 * minute + 30, 0) for control, shape in shapes.items()}, sent)
             lab.advance_to(lab.time + 60)
             truths.append(lab.plant.truth())
             if watch:
                 watch(lab.plant)
         steps.append(LogStep(step.name, slice(first, len(truths)), None))
-    random = np.random.default_rng(options.get("seed", 0))
-    columns = {name: _measured(lab, name, [each[name] for each in truths], random) for name in rig.quantities}
+    return _log(lab, truths, steps, seed)
+
+
+def _send(lab, values, sent):
+    for control, value in values.items():
+        if sent.get(control) != value:
+            role, mode = control.split(".")
+            lab.handle(lab.plant.unit.roles[role].instrument, f"{_COMMANDS[mode]} {value}")
+    sent.update(values)
+
+
+def _log(lab, truths, steps, seed):
+    """Each quantity has its own stream of noise, so a longer log begins as a shorter one does."""
+    columns = {
+        name: _measured(lab, name, [each[name] for each in truths], np.random.default_rng([seed, index]))
+        for index, name in enumerate(lab.plant.unit.quantities)
+    }
     return Log(60.0 * np.arange(1, len(truths) + 1), columns, tuple(steps))
 
 
 def _measured(lab, name, truth, random):
     """Minute means of the simulator's own sensors, as the journal makes them."""
-    channels = [channel for channel in lab.sensors.channels.values() if channel.quantity == name]
-    readings = [np.multiply(truth, c.gain) + random.normal(c.offset, c.noise, len(truth)) for c in channels]
-    scans = np.mean(readings, axis=0)
+    channels = [(c.gain, c.offset, c.noise) for c in lab.sensors.channels.values() if c.quantity == name]
+    gains, offsets, noises = np.transpose(channels)
+    scans = np.mean(np.outer(truth, gains) + random.normal(offsets, noises, (len(truth), len(gains))), axis=1)
     return scans if name.startswith("power") else (scans + np.r_[scans[0], scans[:-1]]) / 2
 
 
@@ -103,6 +126,17 @@ def block(exchanged=False):
     return Source("block.toml", tomlkit.dumps({"layer": layers[::-1] if exchanged else layers}))
 
 
+def random_unit(seed):
+    """Blankets of one or two layers, up to 40 % from the shipped file in each figure."""
+    draw = partial(np.random.default_rng([seed, 88]).uniform, 0.7, 1.4)
+
+    def blanket(skins):
+        layers = [_board(0.003, 0.1, 80)] * skins + [_board(0.025, 0.036 * draw(), 16 * draw())]
+        return {"heater_capacity": 300 * draw(), "layer": layers}
+
+    return unit_source(inside=blanket(seed % 2), outside=blanket(seed // 2 % 2))
+
+
 def calibration_errors(blankets, truth):
     """By blanket: the largest errors of its two admittances, as shares of 5 % or 0.02 W/(m²·K)."""
     errors = []
@@ -116,3 +150,8 @@ def _two_port(blanket):
     s = laplace(PERIODS_H)
     mutual, own, _ = admittances(Wall(layer=blanket.layer, inside_film=0, outside_film=0), s)
     return np.array([own - mutual + s * blanket.heater_capacity, mutual])
+
+
+def stack(*layers):
+    """A wall from materials and their thicknesses, inside first."""
+    return Source("stack.toml", tomlkit.dumps({"layer": [layer(*each) for each in layers]}))

@@ -10,7 +10,7 @@ from hotbox.analysis.blanket.modes import STEADY_TERMS
 from hotbox.facility.blanket import FACES, guard_name
 
 #: Shares of the entering heat: the least that is called a leak, and what a sound check must catch.
-LEAST_LEAK, BLUNT = 0.04, 0.10
+LEAST_LEAK, BLUNT = 0.025, 0.10
 _LEAST_LEAK_IF_FRAMED = 0.08  # its sensors only sample the area, and include those at the edge
 _NORMAL_99 = 2.58
 _THERMOMETER_ACCURACY_K = 0.1

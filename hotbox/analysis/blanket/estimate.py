@@ -23,6 +23,9 @@ NOISE = "noise"
 _POWER_ACCURACY = 0.01
 _LEAST_DRIVE = 0.5  # W/m², rms
 _LEAST_SWING_K = 0.01
+#: A record shorter than this many of the wall's slowest time constant, within these hours, has too few
+#: frequencies for its fit to show how wrong it is.
+_TIME_CONSTANTS, _NEEDED_H = 16, (12.0, 24.0)
 
 
 @dataclass(frozen=True)
@@ -106,7 +109,13 @@ def estimate(log: Log, unit: BlanketUnit) -> Estimate:
     data = spectra(log, unit)
     for fault in drive_faults(data):
         raise InputError(fault)
-    return Estimate(fit_modes(data, data.wall_flux(unit)), unit)
+    fit = fit_modes(data, data.wall_flux(unit))
+    needed_h = np.clip(_TIME_CONSTANTS * np.exp(fit.shapes[0]).max(initial=0), *_NEEDED_H)
+    if round(data.duration_h, 1) < needed_h:
+        raise InputError(
+            f"this wall needs {needed_h:.0f} h of scans or more, and has {data.duration_h:.3g} h"
+        )
+    return Estimate(fit, unit)
 
 
 def drive_faults(data: Spectra) -> Iterator[str]:

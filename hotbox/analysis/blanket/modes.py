@@ -17,13 +17,15 @@ from hotbox.arrays import Complexes, Floats
 
 STEADY_TERMS = 3
 _MOST_MODES = 14
-_FASTEST_H = 0.01
+_FASTEST_H = 0.001  # so that a metal skin can be a pure heat capacity throughout the band
 _SLOWEST = 0.5  # of the longest stretch: a slower mode cannot be told from a conductance
 _TRIED_ANGLES = np.linspace(0, np.pi, 16, endpoint=False)
 _TRIED_TAUS = 14
 _WORTH = 30.0  # in χ², for a mode's four unknowns
 #: No transform is trusted beyond this share of its size, nor beyond this many W/m².
 _FLOORS = (3e-4, 1e-4)
+#: The least gain in χ², as a share, that keeps a search going, and its most steps.
+_SEARCH, _POLISH = (2e-3, 30), (1e-6, 100)
 
 
 @dataclass(frozen=True)
@@ -112,11 +114,22 @@ def fit_modes(data: Spectra, flux: Complexes) -> ModalFit:
         if fit.shapes.shape[1] == _MOST_MODES:
             break
         trials = (_refined(replace(fit, shapes=np.c_[fit.shapes, shape])) for shape in _promising(fit))
-        better = next((trial for trial in trials if trial.cost < fit.cost - _WORTH), None)
+        better = next((trial for trial in trials if _is_worth(trial, fit)), None)
         if better is None:
             break
         fit = better
-    return _reweighted(_pruned(fit))
+    # Short of the very minimum, two nearly equal records would differ by half their noise.
+    return _refined(_reweighted(_pruned(fit)), _POLISH)
+
+
+def _is_worth(richer: ModalFit, poorer: ModalFit) -> bool:
+    """A ratio of likelihoods, since the noise is not known: χ² of a short record can hardly fall by much."""
+    return bool(_freedom(richer) * np.log(poorer.cost / richer.cost) > _WORTH)
+
+
+def _freedom(fit: ModalFit) -> int:
+    """The real equations less the unknowns."""
+    return 4 * int(np.count_nonzero(fit.data.s)) - len(fit.linear) - fit.shapes.size
 
 
 def _mode_terms(data: Spectra, shapes: Floats) -> tuple[Complexes, Complexes]:
@@ -150,7 +163,7 @@ def _promising(fit: ModalFit) -> list[Floats]:
     return [grid[:, best], grid[:, np.where(elsewhere, gains, -np.inf).argmax()]]
 
 
-def _refined(fit: ModalFit) -> ModalFit:
+def _refined(fit: ModalFit, effort: tuple[float, int] = _SEARCH) -> ModalFit:
     """With the best shapes near its own, and without any mode that would give out heat."""
     count, last = fit.shapes.shape[1], [fit]
     if not count:
@@ -170,11 +183,12 @@ def _refined(fit: ModalFit) -> ModalFit:
         fit.shapes.ravel(),
         lambda x: at(x).shape_jacobian(),
         bounds=(low, high),
-        ftol=2e-3,
-        max_nfev=30,
+        ftol=effort[0],
+        max_nfev=effort[1],
     )
     best = at(found.x)
-    return best if best.amplitudes.min() > 0 else _refined(_without(best, int(best.amplitudes.argmin())))
+    worst = int(best.amplitudes.argmin())
+    return best if best.amplitudes[worst] > 0 else _refined(_without(best, worst), effort)
 
 
 def _without(fit: ModalFit, mode: int) -> ModalFit:
@@ -185,7 +199,7 @@ def _pruned(fit: ModalFit) -> ModalFit:
     """Without the early modes that later ones have made idle."""
     while fit.shapes.size:
         fewer = min((_without(fit, k) for k in range(fit.shapes.shape[1])), key=lambda each: each.cost)
-        if (fewer := _refined(fewer)).cost > fit.cost + _WORTH:
+        if _is_worth(fit, fewer := _refined(fewer)):
             break
         fit = fewer
     return fit
@@ -199,7 +213,7 @@ def _reweighted(fit: ModalFit) -> ModalFit:
     moving = fit.data.s != 0
     rate = fit.data.s.imag[moving]
     colours = np.array([np.ones_like(rate), rate, rate**2, 1 / rate]).T
-    freedom = max(1 - (len(fit.linear) + fit.shapes.size) / (4 * moving.sum()), 0.1)
+    freedom = max(_freedom(fit) / (4 * moving.sum()), 0.1)
     sigma = np.full(fit.flux.shape, np.inf)
     for face, misfit in enumerate(fit.misfit[:, moving]):
         floor = (_FLOORS[0] * np.abs(fit.flux[face, moving])) ** 2 + _FLOORS[1] ** 2

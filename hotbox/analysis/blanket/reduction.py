@@ -18,7 +18,7 @@ from hotbox.facility.blanket import BlanketUnit
 from hotbox.physics.timestep import SHORTEST_STEP_H
 
 CALIBRATION_STEP = "calibration"
-_BAND_PERIODS_H = np.unique(np.r_[PERIODS_H, np.geomspace(1.5, 96, 25).round(6)])[::-1]
+BAND_PERIODS_H = np.unique(np.r_[PERIODS_H, np.geomspace(1.5, 96, 25).round(6)])[::-1]
 _POOR = 0.03
 _FRAMING = 0.15  # of U
 _WORST_U = 0.5  # a U that noise leaves less sure than this is no result
@@ -108,11 +108,11 @@ def _uncertainty(found: Estimate) -> dict[str, Any]:
     half_width = min(float(total(parts)), 0.99 * u)
     order = [mode for mode in np.argsort(-log_taus) if log_taus[mode] > math.log(SHORTEST_STEP_H)]
     spreads = np.minimum(total(found.half_widths(len(found.fit.linear) + np.array(order, int))), 10)
-    radii, daily = found.radii(_BAND_PERIODS_H, relative=True), _BAND_PERIODS_H.tolist().index(24)
+    radii, daily = found.radii(BAND_PERIODS_H, relative=True), BAND_PERIODS_H.tolist().index(24)
     dynamic = {
         "time_constants_h": np.exp(log_taus[order, None] + np.outer(spreads, [-1, 1])),
-        "response": response_rows(_BAND_PERIODS_H, **named(total(radii))),
-        "supported_periods_h": [_BAND_PERIODS_H[-1], found.fit.data.duration_h / 2],
+        "response": response_rows(BAND_PERIODS_H, **named(total(radii))),
+        "supported_periods_h": [BAND_PERIODS_H[-1], found.fit.data.duration_h / 2],
     }
     return ({} if framed else dynamic) | {  # how far framing moves the response is not known
         "u": [u - half_width, u + half_width],

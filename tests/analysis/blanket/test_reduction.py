@@ -10,9 +10,8 @@ from hotbox.analysis.exclusions import without_columns, without_times
 from hotbox.errors import InputError
 from hotbox.facility.files import load_wall
 from hotbox.tomlfile import Source
-from tests.support.blankets import differences, exact, found, record, unit, unit_source
+from tests.support.blankets import TARGETS, differences, exact, found, record, stack, unit, unit_source
 
-TARGETS = [0.02, 0.03, 0.03, 0.03]
 KEYS = ("inv_b", "d_over_b", "a_over_b")
 UNIT = unit()
 
@@ -67,9 +66,14 @@ def test_the_json_reaches_three_hours_with_the_outside_face(brick):
     assert all(set(KEYS) <= set(row) for row in rows)
 
 
-def test_the_room_and_the_films_do_not_matter(board):
+def test_the_room_and_the_films_do_not_matter(brick):
     rough = unit_source(simulation={"room_swing": 4, "outer_film": 0.06})
-    assert np.all(differences(found(result_of(record("polystyrene", rough))), found(board)) < 0.01)
+    assert np.all(differences(found(result_of(record("cavity-brick", rough))), found(brick)) < 0.002)
+
+
+def test_metal_skins_do_not_bias_a_light_panel():
+    panel = stack(("steel", 0.002), ("foam", 0.12), ("steel", 0.002))
+    assert np.all(differences(found(result_of(record(panel))), exact(panel)) < 0.01)
 
 
 def test_the_roll_off_gives_the_same_wall():
@@ -134,6 +138,15 @@ def test_gaps_split_the_record_and_single_scans_are_bridged(log_of):
     gaps = [(3600 * 30, 3600 * 35), (3600 * 37, 3600 * 38), (3600 * 70.5, 3600 * 70.5)]
     result = result_of(without_times(log_of("cavity-brick"), gaps))
     assert np.all(differences(found(result), exact("cavity-brick")) < TARGETS)
+
+
+def test_half_a_day_is_enough_for_a_light_wall_and_not_for_a_heavy_one(log_of):
+    def half_a_day(wall):
+        return result_of(without_times(log_of(wall), [(0, 24 * 3600), (36 * 3600 + 1, 1e7)]))
+
+    assert np.all(differences(found(half_a_day("polystyrene")), exact("polystyrene")) < TARGETS)
+    with pytest.raises(InputError, match="needs 24 h of scans or more, and has 12 h"):
+        half_a_day("cavity-brick")
 
 
 @pytest.mark.parametrize(
