@@ -9,6 +9,9 @@ from hotbox.errors import InputError
 from hotbox.lab.client import Lab
 from hotbox.lab.folder import Folder, default_folder
 
+#: By the kind of facility.
+USUAL_SEQUENCES = {"hotbox": "rp515", "blanket": "blanket"}
+
 
 def usual_folder(last_used: str) -> Path:
     """The command line's default, unless that is only a fallback and another lab was used last."""
@@ -22,15 +25,15 @@ def demo_folder() -> Path:
     return platformdirs.user_data_path("hotbox", False) / "demo" if _is_real(folder) else folder
 
 
-def start_demo(folder: Path, speed: float = 3600.0) -> Lab:
+def start_demo(folder: Path, speed: float = 3600.0, kind: str = "hotbox") -> Lab:
     """A simulated lab, made if need be, with a test running or queued."""
     if _is_real(folder):
         raise InputError(
             f"{folder}: this lab drives real instruments, so a demonstration needs another folder"
         )
-    lab = Lab(folder) if Folder.is_lab(folder) else Lab.create(folder, speed=speed)
+    lab = Lab(folder) if Folder.is_lab(folder) else Lab.create(folder, speed=speed, kind=kind)
     if not lab.status().schedule:
-        lab.add("rp515", "mortar", notes="demonstration")
+        lab.add(USUAL_SEQUENCES[kind], "mortar", notes="demonstration")
     return lab
 
 

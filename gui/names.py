@@ -1,5 +1,7 @@
 """What the screen calls the names that the files use."""
 
+import re
+
 _QUANTITIES = {
     "t_air": "Calorimeter air",
     "t_baffle_back": "Baffle, back",
@@ -10,9 +12,17 @@ _QUANTITIES = {
     "t_guard": "Guard",
     "thermopile_mv": "Thermopile",
     "power_w": "Heater power",
+    "t_inside": "Inside face",
+    "t_outside": "Outside face",
+    "t_guard_inside": "Inside guard",
+    "t_guard_outside": "Outside guard",
+    "offset_inside": "Inside offset",
+    "offset_outside": "Outside offset",
+    "power_inside_w": "Inside heater",
+    "power_outside_w": "Outside heater",
 }
 _ROLES = {"cold": "Cold chamber"}
-_MEASURES = {"degC": "Temperature", "W": "Power", "W/m2": "Heat flux", "mV": "Voltage"}
+_MEASURES = {"degC": "Temperature", "K": "Difference", "W": "Power", "W/m2": "Heat flux", "mV": "Voltage"}
 
 
 def words(name: str) -> str:
@@ -28,6 +38,11 @@ def sentence(text: str) -> str:
 def quantity_name(name: str) -> str:
     """One that is not known here keeps the facility's own name."""
     return _QUANTITIES.get(name, name)
+
+
+def is_one_of_an_array(name: str) -> bool:
+    """Such a sensor is too like its neighbours to be plotted unless it is asked for."""
+    return bool(re.fullmatch(r"t_(in|out)side_\d\d", name))
 
 
 def role_name(role: str) -> str:

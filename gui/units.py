@@ -67,6 +67,7 @@ _UNITS = {
     "W/(m2 K)": (Unit("W/(m²·K)"), Unit("Btu/(h·ft²·°F)", _R_VALUE)),
     "m2 K/W": (Unit("m²·K/W"), Unit("h·ft²·°F/Btu", 1 / _R_VALUE)),
     "W/(m K)": (Unit("W/(m·K)"), Unit("Btu·in/(h·ft²·°F)", _R_VALUE * 12 / _FOOT)),
+    "J/(m2 K)": (Unit("kJ/(m²·K)", 1e-3), Unit("Btu/(ft²·°F)", _R_VALUE / 3600)),
     "kg/m3": (Unit("kg/m³"), Unit("lb/ft³", _FOOT**3 / _POUND)),
     "J/(kg K)": (Unit("J/(kg·K)"), Unit("Btu/(lb·°F)", 1 / 4186.8)),
     "W/K": (Unit("W/K"), Unit("Btu/(h·°F)", 1 / 1.8 / _BTU_PER_H)),

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QRadioButton, QWidget
 
 from gui.labs import start_demo
 from gui.widgets.dialogs import FormDialog, PathField
-from gui.widgets.fields import speed_choice
+from gui.widgets.fields import Choice, speed_choice
 from gui.widgets.layout import column, form, label
 from hotbox.lab.client import Lab
 from hotbox.lab.folder import Folder
@@ -22,11 +22,15 @@ class Welcome(FormDialog):
         self.simulated = QRadioButton("Try a &simulated lab. A test starts at once; no hardware is needed.")
         self.real = QRadioButton("Set up a &real lab, from the facility file that describes its instruments.")
         self.existing = QRadioButton("&Open a lab that exists.")
+        self.kind = Choice({"Guarded hot box": "hotbox", "Two-blanket test unit": "blanket"})
         self.speed = speed_choice()
         self.facility = PathField("Facility file", "Facility files (*.toml)")
         self.folder = PathField("Lab folder", None, str(folder))
         self._fields = form(
-            ("Speed", self.speed), ("Facility file", self.facility), ("Lab folder", self.folder)
+            ("Facility", self.kind),
+            ("Speed", self.speed),
+            ("Facility file", self.facility),
+            ("Lab folder", self.folder),
         )
         self.arrange(
             label("Welcome to Hotbox", "title"),
@@ -45,7 +49,7 @@ class Welcome(FormDialog):
         if folder is None:
             raise ValueError("choose a lab folder")
         if self.simulated.isChecked():
-            self.lab = start_demo(folder, self.speed.value())
+            self.lab = start_demo(folder, self.speed.value(), self.kind.value())
         elif self.existing.isChecked():
             if not Folder.is_lab(folder):
                 raise ValueError(f"there is no lab in {folder}: a lab folder holds a file named lab.toml")
@@ -57,5 +61,6 @@ class Welcome(FormDialog):
         self.accept()
 
     def _show_fields(self) -> None:
+        self._fields.setRowVisible(self.kind, self.simulated.isChecked())
         self._fields.setRowVisible(self.speed, self.simulated.isChecked())
         self._fields.setRowVisible(self.facility, self.real.isChecked())

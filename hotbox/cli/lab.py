@@ -51,11 +51,12 @@ def init(
     folder: Folder = None,
     facility: Annotated[str | None, typer.Option(help="Drive this facility, and not the simulator.")] = None,
     speed: Annotated[float, typer.Option(help="Of the simulator, in times real time; 0 is flat out.")] = 3600,
+    kind: Annotated[str, typer.Option(help="Of the simulated facility: hotbox or blanket.")] = "hotbox",
 ) -> None:
     """Make a lab folder."""
     from hotbox.lab.client import Lab
 
-    with closing(Lab.create(folder, facility, speed)) as lab:
+    with closing(Lab.create(folder, facility, speed, kind)) as lab:
         print(f"Made {'a lab' if facility else 'a simulated lab'} in {lab.folder.path}")
         print(f'Next: hotbox lab serve --lab "{lab.folder.path}"')
 

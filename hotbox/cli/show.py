@@ -27,6 +27,10 @@ def show_result(result: Result, as_json: bool = False) -> None:
             _show_steady(result)
         if result.model or result.points:
             _show_response(result)
+        if section := result.extras.get("blanket"):
+            from hotbox.cli.show_blanket import show_blanket
+
+            show_blanket(section)
         if uncertainty := result.extras.get("uncertainty"):
             _show_uncertainty(uncertainty)
         if result.model:

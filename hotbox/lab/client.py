@@ -47,10 +47,14 @@ class Lab:
 
     @classmethod
     def create(
-        cls, path: PathLike | None = None, facility: PathLike | None = None, speed: float = 3600
+        cls,
+        path: PathLike | None = None,
+        facility: PathLike | None = None,
+        speed: float = 3600,
+        kind: str = "hotbox",
     ) -> Self:
-        """Make a lab folder: a simulated one, unless a facility file is given."""
-        lab = cls(Folder.create(Path(path or default_folder()), facility, _speed(speed)).path)
+        """Make a lab folder: a simulated one of that ``kind``, unless a facility file is given."""
+        lab = cls(Folder.create(Path(path or default_folder()), facility, _speed(speed), kind).path)
         lab._db.note("lab", "made the lab", lab.user)
         return lab
 

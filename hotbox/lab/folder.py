@@ -12,7 +12,7 @@ import tomlkit
 
 from hotbox import tomlfile
 from hotbox.errors import InputError
-from hotbox.facility.files import facility_source, parse_rig, wall_source
+from hotbox.facility.files import KINDS, facility_source, parse_rig, wall_source
 from hotbox.instruments.station import Station
 from hotbox.lab.settings import Settings
 from hotbox.outputs import replacing
@@ -63,9 +63,11 @@ class Folder:
         return (path / "lab.toml").is_file()
 
     @classmethod
-    def create(cls, path: Path, facility: PathLike | None, speed: float) -> Self:
-        """A simulated lab, or one that drives ``facility``. No file is replaced."""
-        source = facility_source(facility) if facility else facility_source()
+    def create(cls, path: Path, facility: PathLike | None, speed: float, kind: str = "hotbox") -> Self:
+        """A simulated lab of a ``kind``, or one that drives ``facility``. No file is replaced."""
+        if kind not in KINDS:
+            raise InputError(f"kind: should be one of {', '.join(KINDS)}, but is {kind!r}")
+        source = facility_source(facility or KINDS[kind][1])
         rig = parse_rig(source)
         Station(rig, source)
         copy = path / "facility.toml"

@@ -34,7 +34,7 @@ class Watching(Script):
     detail = None
 
     def progress(self, progress):
-        self.detail = progress.detail or self.detail
+        self.detail = progress.detail.get("admittance") or self.detail
 
 
 def test_an_interrupted_run_resumes_converges_and_is_analysed_again(tmp_path, cli):

@@ -4,8 +4,8 @@ from PySide6.QtCore import QDateTime
 from PySide6.QtWidgets import QDateTimeEdit, QLineEdit, QWidget
 
 from gui.jobs import Latest
-from gui.names import sentence
 from gui.labs import USUAL_SEQUENCES
+from gui.names import sentence
 from gui.session import Session
 from gui.units import duration, local_time
 from gui.widgets.dialogs import FormDialog

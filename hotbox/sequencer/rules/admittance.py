@@ -7,7 +7,7 @@ from pydantic import Field
 
 from hotbox.analysis.blanket.balance import balance
 from hotbox.analysis.blanket.estimate import NOISE, PERIODS_H, Estimate, estimate, named, response_rows
-from hotbox.analysis.blanket.reduction import shares_of_own
+from hotbox.analysis.blanket.reduction import BAND_PERIODS_H, shares_of_own
 from hotbox.analysis.exclusions import without_times
 from hotbox.analysis.log import Log
 from hotbox.analysis.result import jsonable
@@ -19,6 +19,8 @@ from hotbox.sequencer.evidence import Evidence
 from hotbox.sequencer.rules import Rule, Verdict, nearness
 from hotbox.sequencer.sequence import Step
 
+#: The key of the verdict's detail. What it holds is empty while the section has no meaningful U.
+DETAIL = "admittance"
 _EARLIER = 0.75  # of the record
 
 
@@ -45,11 +47,15 @@ class Admittance(Rule):
         may_end = doubt <= self.tolerance and evidence.elapsed_h >= evidence.step.min_h
         if may_end:
             doubt = max(doubt, _recent_change(found, log))
-        note = f"the admittances are known to {min(doubt, 1):.1%}; the limit is {self.tolerance:.1%}"
+        note = f"the admittances are stable to {min(doubt, 1):.1%}; the limit is {self.tolerance:.1%}"
         done, near = bool(may_end and doubt <= self.tolerance), nearness(doubt / self.tolerance)
+        if evidence.elapsed_h < (min_h := evidence.step.min_h):
+            near, note = min(near, evidence.elapsed_h / min_h), f"{note}, after {min_h:g} h or more"
         if balance(found).leaks:
-            return Verdict(done, near, "heat leaks sideways, so this section has no meaningful U")
-        return Verdict(done, near, note, _detail(found, half_width, named(radii, "_radius")))
+            return Verdict(
+                done, near, "heat leaks sideways, so this section has no meaningful U", {DETAIL: {}}
+            )
+        return Verdict(done, near, note, {DETAIL: _detail(found, half_width)})
 
     def expected_h(self, step: Step, lag_h: float) -> float:
         return 48 + 2 * lag_h
@@ -72,6 +78,9 @@ def _recent_change(found: Estimate, log: Log) -> float:
     return float(max(2 * abs(earlier.u / found.u - 1), shares_of_own(found, moved).max()))
 
 
-def _detail(found: Estimate, half_width: float, radii: dict[str, Any]) -> dict[str, Any]:
-    response = response_rows(PERIODS_H, **named(found.admittances(PERIODS_H) / found.u), **radii)
-    return dict(jsonable({"u": found.u, "u_half_width": half_width, "response": response}))
+def _detail(found: Estimate, half_width: float) -> dict[str, Any]:
+    """The matrix over U, with the 95 % limits of noise."""
+    values, radii = found.admittances(BAND_PERIODS_H) / found.u, found.radii(BAND_PERIODS_H)[NOISE]
+    figures = {"hours": found.fit.data.duration_h, "u": found.u, "u_half_width": half_width}
+    response = response_rows(BAND_PERIODS_H, **named(values), **named(radii, "_radius"))
+    return dict(jsonable(figures | {"response": response}))
