@@ -7,7 +7,7 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
-from PySide6.QtWidgets import QGridLayout, QWidget
+from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
 
 from gui.pages.results.curves import LONGEST_H, NAMES, SHORTEST_H, Polar
 from gui.plots.plot import Key, Plot
@@ -22,27 +22,25 @@ class ResponsePlots(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.plots = {key: (Plot(period_axis=True), Plot(period_axis=True)) for key in NAMES}
-        self._titles = {key: shrinking(label(f"{NAMES[key]}: {_MEANINGS[key]}", "heading")) for key in NAMES}
+        self.plots: dict[str, tuple[Plot, Plot]] = {}
+        self._titles: dict[str, QLabel] = {}
         self.key, self._message = Key(), label(tone="muted", wrap=True)
         self._message.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._grid = grid = QGridLayout()
         grid.setSpacing(2)
-        for index, key in enumerate(NAMES):
-            self._titles[key].setAlignment(Qt.AlignmentFlag.AlignCenter)
-            self._titles[key].setContentsMargins(50, 0, 0, 0)
-            for place, part in enumerate((self._titles[key], *self.plots[key])):
-                grid.addWidget(part, place, index)
-                grid.setRowStretch(place, (0, 5, 6)[place])
+        grid.setRowStretch(1, 5)
+        grid.setRowStretch(2, 6)
         grid.addWidget(self._message, 1, 0, 2, len(NAMES))
         self.setLayout(column(grid, self.key, spacing=4))
         self.layout().setStretch(0, 1)  # type: ignore[union-attr]
 
     def reset(self, keys: Sequence[str], message: str = "", residuals: bool = False) -> None:
-        """Empty plots of these responses or, if there are none, the message."""
+        """Empty plots of ``keys``, which are the first of `NAMES`; with no keys, the message."""
         self._message.setText(message)
         self._message.setVisible(not keys)
         self.key.show_keys(())
+        for key in list(NAMES)[len(self.plots) : len(keys)]:
+            self._add_column(key)
         for index, (key, (top, bottom)) in enumerate(self.plots.items()):
             top.reset(left="Amplitude, %" if residuals and key != "inv_b" else "Amplitude over U")
             bottom.reset("Period, h", "Phase, °")
@@ -94,6 +92,14 @@ class ResponsePlots(QWidget):
                 region = pg.LinearRegionItem(ends, brush=shade, pen=pg.mkPen(None), movable=False)
                 region.setZValue(-10)
                 plot.addItem(region, ignoreBounds=True)
+
+    def _add_column(self, key: str) -> None:
+        self._titles[key] = title = shrinking(label(f"{NAMES[key]}: {_MEANINGS[key]}", "heading"))
+        title.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        title.setContentsMargins(50, 0, 0, 0)
+        self.plots[key] = Plot(period_axis=True), Plot(period_axis=True)
+        for place, part in enumerate((title, *self.plots[key])):
+            self._grid.addWidget(part, place, len(self.plots) - 1)
 
 
 class _Span(pg.PlotCurveItem):

@@ -31,7 +31,7 @@ _MOST_MATERIALS = 30
 
 
 class SpecimensPage(EditorPage):
-    """Plain and framed walls. What it has no field for, such as ``conductivity_per_k``, is in the File tab."""
+    """Plain and framed walls. A key with no field, such as ``conductivity_per_k``, is in the File tab."""
 
     title = "Specimens"
     icon = "M3 5h18v14H3zM8 5v14M15 5v14M8 15l7-6"
@@ -39,7 +39,8 @@ class SpecimensPage(EditorPage):
     template = (
         "# Layers run from the warm (inside) face to the cold. Units are SI.\n"
         "inside_film = 0.079\noutside_film = 0.055\n\n"
-        '[[layer]]\nname = "concrete"\nthickness = 0.1\nconductivity = 1.8\ndensity = 2300\nspecific_heat = 900\n'
+        '[[layer]]\nname = "concrete"\n'
+        "thickness = 0.1\nconductivity = 1.8\ndensity = 2300\nspecific_heat = 900\n"
     )
 
     def __init__(self, session: Session) -> None:
@@ -75,7 +76,7 @@ class SpecimensPage(EditorPage):
             field.show_value(data.get(key, Wall.model_fields[key].default), unit("m2 K/W"))
             field.mark(any(fault.place == (key,) for fault in self._faults))
         self.paths.show_list(data, ("path",), self._faults)
-        self.paths.setFixedHeight(self._height_of(min(len(self.paths.tables), 4)))
+        self.paths.fit_height(4)
         self._path_part.setVisible(bool(self.paths.tables))
         self._show_layers()
         units = (unit(_UNITS.get(fault.place[-1], "") if fault.place else "") for fault in self._faults)
@@ -104,10 +105,6 @@ class SpecimensPage(EditorPage):
         self.layers.itemSelectionChanged.connect(self._show_section)
         self.section.picked.connect(self._pick_layer)
         self.add_layer.menu().aboutToShow.connect(self._offer_layers)
-
-    def _height_of(self, rows: int) -> int:
-        row_height = self.paths.verticalHeader().defaultSectionSize()
-        return self.paths.horizontalHeader().sizeHint().height() + rows * row_height + 2
 
     @property
     def _path(self) -> int:

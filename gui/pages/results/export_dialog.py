@@ -1,0 +1,124 @@
+"""Asks what to export, and where."""
+
+import re
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QLineEdit, QProgressBar, QWidget
+
+from gui.jobs import Latest
+from gui.names import sentence
+from gui.pages.results.coefficients import step_choice
+from gui.pages.results.exporting import KINDS, QUICK, Order, check_order, kinds_for, write
+from gui.pages.results.record import Record, in_the_app
+from gui.preferences import preferences, unit
+from gui.session import Session
+from gui.widgets.dialogs import FormDialog, PathField, confirm
+from gui.widgets.fields import Choice, NumberField
+from gui.widgets.layout import form, label, panel, row
+from gui.worker import in_process
+from hotbox.export.formats import OF_RESULT
+from hotbox.physics.films import STANDARD, FilmsLike
+
+_OWN = "own"
+
+
+class ExportDialog(FormDialog):
+    """It offers only the formats that the record can fill, and only the choices that change the format."""
+
+    exported = Signal(object, object)
+    """With the file's `Path`, and the notes that go with it."""
+
+    def __init__(
+        self, parent: QWidget, session: Session, record: Record, step_h: float, kind: str = ""
+    ) -> None:
+        super().__init__(parent, f"Export {record.name}", "Export")
+        self._record, film = record, unit("m2 K/W")
+        self.format = Choice({KINDS[each].title: each for each in kinds_for(record)})
+        self.format.setMaxVisibleItems(len(KINDS))
+        if kind in kinds_for(record):
+            self.format.select(kind)
+        standard = f"Standard: {film.number(STANDARD.inside, '.2g')} and {film.text(STANDARD.outside, '.2g')}"
+        self.films = Choice(
+            {"As tested": None, standard: "standard", "None: surface to surface": "none", "Others": _OWN}
+        )
+        self.step, self.name = step_choice(step_h), QLineEdit(record.name)
+        self.inside, self.outside = (NumberField(film, value) for value in STANDARD)
+        self._own = panel(row(label("inside"), self.inside, label("outside"), self.outside))
+        stem = re.sub(r"[^\w.-]+", "-", record.name).strip("-.")[:60] or "result"
+        self._stem = Path(preferences().recall("folder", str(Path.home()))) / stem
+        self.file, self._suggested = PathField("Export", "", saving=True), ""
+        self._busy = QProgressBar(maximum=0, textVisible=False)
+        self._latest = Latest(session.jobs, self._done, self._failed)
+        names = "Format", "Time step", "Films", "", "Name", "File"
+        fields = self.format, self.step, self.films, self._own, self.name, self.file
+        self._form = form(*zip(names, fields, strict=True))
+        self.arrange(self._form, self._busy)
+        self._busy.hide()
+        self.setMinimumWidth(600)
+        self.format.activated.connect(self._suit_format)
+        self.films.activated.connect(self._suit_format)
+        self.rejected.connect(self._latest.cancel)
+        self._suit_format()
+
+    def submit(self) -> None:
+        order = self._order()
+        check_order(self._record, order)
+        if order.path.exists():
+            again = partial(self._start, replace(order, force=True))
+            return confirm(self, f"{order.path} already exists. Replace it?", "Replace", again)
+        self._start(order)
+
+    def _suit_format(self) -> None:
+        kind, result = self.format.value(), self._record.result
+        suffix, typed = KINDS[kind].suffix, self.file.path()
+        self._form.setRowVisible(self.step, KINDS[kind].has_step and bool(result and result.model))
+        self._form.setRowVisible(self.films, has_films := KINDS[kind].has_films and self._record.has_u)
+        self._form.setRowVisible(self._own, has_films and self.films.value() == _OWN)
+        self._form.setRowVisible(self.name, kind in OF_RESULT)
+        if self.file.edit.text() == self._suggested:
+            self._suggested = f"{self._stem}{'' if kind == suffix[1:] else f'-{kind}'}{suffix}"
+            self.file.edit.setText(self._suggested)
+        elif typed and typed.suffix in {each.suffix for each in KINDS.values()}:
+            self.file.edit.setText(str(typed.with_suffix(suffix)))
+
+    def _order(self) -> Order:
+        kind, path, asked = self.format.value(), self.file.path(), self._form.isRowVisible
+        if path is None:
+            raise ValueError("choose a file to write")
+        suffix = KINDS[kind].suffix
+        if not path.is_dir() and (
+            not path.suffix or (kind not in OF_RESULT and path.suffix.lower() != suffix)
+        ):
+            path = path.with_name(path.name + suffix)
+        return Order(
+            kind,
+            self._stem.parent / path,
+            step_h=self.step.value() if asked(self.step) else None,
+            films=self._films() if asked(self.films) else None,
+            name=self.name.text().strip() or None,
+        )
+
+    def _films(self) -> FilmsLike | None:
+        own = self.films.value() == _OWN
+        return (self.inside.number(), self.outside.number()) if own else self.films.value()
+
+    def _start(self, order: Order) -> None:
+        self._path, record = order.path, self._record
+        self.ok.setEnabled(False)
+        self.problem.hide()
+        self._busy.show()
+        if order.kind in QUICK and order.films is None:
+            return self._latest.start(lambda task: write(task.report, record, order))
+        self._latest.start(in_process(write, record, order))
+
+    def _done(self, notes: list[str]) -> None:
+        preferences().remember("folder", str(self._path.parent))
+        self.exported.emit(self._path, notes)
+        self.accept()
+
+    def _failed(self, why: str) -> None:
+        self._busy.hide()
+        self.refuse(sentence(in_the_app(why)))

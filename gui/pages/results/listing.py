@@ -1,0 +1,97 @@
+"""The list of the lab's runs and of the files that have been opened."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import NamedTuple
+
+from PySide6.QtWidgets import QFrame, QLineEdit
+
+from gui.pages.results.record import Analysis
+from gui.preferences import unit
+from gui.units import local_time
+from gui.widgets.layout import column, label
+from gui.widgets.table import Cell, Table
+from hotbox.lab.model import Test
+from hotbox.sequencer.states import State
+
+
+class Which(NamedTuple):
+    """A file, and how it is analysed if its own result is not wanted."""
+
+    path: Path
+    analysis: Analysis | None = None
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A row of the list."""
+
+    which: Which
+    name: str
+    kind: str
+    u: float | None = None
+    test: Test | None = None
+
+    @property
+    def caption(self) -> str:
+        """For a legend."""
+        return f"Test {self.test.id}: {self.name}" if self.test else f"{self.name} ({self.kind})"
+
+    @property
+    def date(self) -> str:
+        """On which a test started."""
+        return local_time(self.test.started, "%Y-%m-%d") if self.test else ""
+
+    def matches(self, words: Sequence[str]) -> bool:
+        """Whether each of the words is in its name, sequence, date, state, operator, notes or file."""
+        about = (self.test.state, self.test.operator, self.test.notes) if self.test else ()
+        text = " ".join((self.caption, self.kind, self.date, self.which.path.name, *about)).casefold()
+        return all(word in text for word in words)
+
+
+class Listing(QFrame):
+    """Opened files come first, and then the lab's runs, newest first."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setProperty("tone", "card")
+        self.search = QLineEdit(placeholderText="Search by specimen, date, operator or note")
+        self.search.setClearButtonEnabled(True)
+        self.search.setAccessibleName("Search the runs")
+        self.table = Table([""], stretch=[1], right=[4])
+        self.table.setSelectionMode(Table.SelectionMode.ExtendedSelection)
+        self.table.setAccessibleName("Runs")
+        self.entries: dict[Which, Entry] = {}
+        self._opened: dict[Which, Entry] = {}
+        self._runs: dict[Which, Entry] = {}
+        hint = label("Ctrl+click to lay several over each other.", "muted", wrap=True)
+        self.setLayout(column(self.search, self.table, hint, margin=10))
+        self.search.textChanged.connect(self.fill)
+
+    def list_tests(self, folder: Path, tests: Sequence[Test]) -> None:
+        """Those of them that have a run."""
+        runs = (Entry(Which(folder / t.file), t.specimen, t.sequence, t.u, t) for t in tests if t.file)
+        self._runs = {entry.which: entry for entry in runs}
+        self.fill()
+
+    def add(self, which: Which, name: str, kind: str, u: float | None) -> None:
+        """A file from elsewhere, or a new analysis."""
+        self._opened = {which: Entry(which, name, kind)} | self._opened
+        self._opened[which] = replace(self._opened[which], name=name, u=u)
+        self.fill()
+
+    def fill(self) -> None:
+        """Show those that the search finds."""
+        self.entries, words = self._opened | self._runs, self.search.text().casefold().split()
+        found = [entry for entry in self.entries.values() if entry.matches(words)]
+        self.table.empty = "No run matches." if self.entries else "A test is listed here once it has started."
+        self.table.set_headings(["No.", "Specimen", "Test", "Started", f"U\n{unit('W/(m2 K)').symbol}"])
+        self.table.fill(map(_cells, found), [entry.which for entry in found])
+
+
+def _cells(entry: Entry) -> list[str | Cell]:
+    u, state = unit("W/(m2 K)").number(entry.u), entry.test.state if entry.test else State.FINISHED
+    outcome = Cell(u) if state == State.FINISHED else Cell(state, "warning")
+    number = Cell(str(entry.test.id) if entry.test else "", "muted")
+    return [number, entry.name, Cell(entry.kind, "muted"), Cell(entry.date, "muted"), outcome]
