@@ -15,12 +15,15 @@ from hotbox.facility.corrections import Weights
 from hotbox.facility.model import Facility
 
 SETTLED_WITHIN = 0.01
+TRUSTED_EXTRAPOLATION = 0.05
 _LEAST_DIFFERENCE_K = 2.0
 _FARTHEST_EXTRAPOLATION = 0.25
 _WORST_SIGMA = 0.03
 _REPEATABILITY = 5e-4  # of U between steps, however little noise there is
 _SAME_TEMPERATURE_K = 1.0
 _UNSEEN_SHARE = 0.25
+_UNSEEN_SHARE_IF_FORECAST_HOLDS = 0.02
+_SIGMAS_PER_WANDER = 5.0
 _TELLING_STRETCH_H = 12.0  # a shorter one may be no more than a turning point
 
 
@@ -75,7 +78,8 @@ def steady_state(step: FittedStep, facility: Facility) -> SteadyState:
     if remainder > _FARTHEST_EXTRAPOLATION or sigma > _WORST_SIGMA:
         raise Unusable("it had not settled, and its data do not show where it would")
     t_cold = step["t_cold"].level
-    point = _point(step, q, t_cold + delta, settled=max(remainder, 2 * sigma) <= SETTLED_WITHIN)
+    settled = remainder <= TRUSTED_EXTRAPOLATION and 2 * sigma <= SETTLED_WITHIN
+    point = _point(step, q, t_cold + delta, settled)
     return SteadyState(point, t_cold + delta, t_cold, sigma, remainder)
 
 
@@ -84,7 +88,8 @@ def _unsettled(
 ) -> tuple[float, float]:
     """How far U is extrapolated, and a sigma for the slow modes that the fit may have missed.
 
-    While a step still moves, a slower mode can hide behind the fitted ones, and no residual shows it.
+    While a step still moves, a slower mode can hide behind the fitted ones, and no residual shows it. It
+    would make the forecast wander as the step goes on, so a forecast that has held is doubted less.
     """
     left = {key: complex(column.remainder) for key, column in step.fit.columns.items()}
     remainder = abs(corrections.combine(flux, left) / q - corrections.combine(difference, left) / delta)
@@ -92,7 +97,15 @@ def _unsettled(
     temperatures = max(abs(value) for key, value in moved.items() if key.startswith("t_"))
     movement = abs(corrections.combine(flux, moved) / q) + temperatures / abs(delta)
     movement *= max(1.0, (_TELLING_STRETCH_H / step.fit.span_h) ** 2)
-    return remainder, _UNSEEN_SHARE * math.hypot(remainder, movement)
+    moving, earlier = math.hypot(remainder, movement), step.as_earlier
+    if earlier is None or step.fit.span_h < _TELLING_STRETCH_H:
+        return remainder, _UNSEEN_SHARE * moving
+    wander = abs(
+        (step.level(flux).value - earlier.level(flux).value) / q
+        - (delta - earlier.level(difference).value) / delta
+    )
+    held = _SIGMAS_PER_WANDER * wander + _UNSEEN_SHARE_IF_FORECAST_HOLDS * moving
+    return remainder, min(_UNSEEN_SHARE * moving, held)
 
 
 def _point(step: FittedStep, q: float, t_environment: float, settled: bool) -> SteadyPoint:

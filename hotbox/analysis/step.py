@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +21,7 @@ _FEWEST_ROWS = 8
 _FEWEST_CYCLES = 1.25
 _FEWEST_ROWS_PER_CYCLE = 3
 _COMPLETE_ENOUGH = 0.9
+_EARLIER_SHARE = 0.8
 
 
 class Unusable(InputError):
@@ -47,6 +48,13 @@ class FittedStep:
     fit: StepFit
     flux: Weights
     environment: Weights
+    earlier: StepFit | None = None
+    """The fit of a steady step without the last fifth of those rows. It shows if the forecast holds."""
+
+    @property
+    def as_earlier(self) -> "FittedStep | None":
+        """The step as the `earlier` fit saw it."""
+        return replace(self, fit=self.earlier, earlier=None) if self.earlier else None
 
     def __getitem__(self, column: str) -> Component:
         return self.fit.columns[column]
@@ -110,7 +118,12 @@ def fit_best_stretch(log: Log, step: LogStep, facility: Facility) -> FittedStep:
 
     shortest = max(fewest, math.ceil(min(_SHORTEST_TAIL_H / interval_h, len(rows) * 0.9)))
     starts = _starts(log.time[rows] / 3600, interval_h, latest=len(rows) - shortest)
-    return min((fitted(rows[start:]) for start in starts), key=lambda each: _doubt(each, facility))
+    best = min((fitted(rows[start:]) for start in starts), key=lambda each: _doubt(each, facility))
+    tail = rows[rows >= best.rows.start]
+    if period_h or (fewer := int(_EARLIER_SHARE * len(tail))) < _FEWEST_ROWS:
+        return best
+    earlier = fitted(tail[:fewer]).fit
+    return replace(best, earlier=earlier) if earlier.columns.keys() == best.fit.columns.keys() else best
 
 
 def _starts(hours: Floats, interval_h: float, latest: int) -> list[int]:

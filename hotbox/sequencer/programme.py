@@ -80,7 +80,12 @@ class Programme:
         if now < self._review_at and now < self._ends_at:
             return False
         self._review_at = self._after(now, RECORD_S)
-        if self.step.name != WARM_UP and (plan := self._pilot.review(evidence)) and plan.step:
+        plan = self._pilot.review(evidence) if self.step.name != WARM_UP else None
+        if plan and plan.step and plan.goes_on:
+            self._report(plan)
+            self.step, self._shapes, evidence.step = plan.step, plan.step.shapes, plan.step
+            self.place.step = plan.step.model_dump(mode="json", by_alias=True)
+        elif plan and plan.step:
             self._journal.end_step(now, Outcome.SUPERSEDED)
             self._report(plan)
             self.place.origin = now
@@ -152,7 +157,8 @@ class Programme:
             self._say(Level.INFO, "step", text)
         levels = {control: float(shape.level) for control, shape in self._shapes.items()}
         facts = self._pilot.facts(evidence) if outcome != Outcome.SKIPPED else {}
-        self.place.findings[step.name] = asdict(Finding(levels, evidence.recent_means(), facts))
+        means = evidence.recent_means() | dict(self.verdict.heading_for if outcome == Outcome.SETTLED else {})
+        self.place.findings[step.name] = asdict(Finding(levels, means, facts))
         self.place.warmed = step.name == WARM_UP and outcome == Outcome.SETTLED
         self._next_step(now)
 

@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 from hotbox import InputError
+from hotbox.analysis.steady import steady_state
+from hotbox.analysis.step import fit_best_stretch
 from hotbox.analysis.stepped import analyze_stepped
 from hotbox.facility.files import load_facility
 from tests.support.hotbox_logs import R1, R2, Drive, Slab, cold_test, make_log, power_test, sequence
@@ -64,10 +66,24 @@ def test_gaps_missing_values_and_spikes_are_survived_and_reported():
 
 
 def test_an_unsettled_steady_step_is_extrapolated_and_flagged():
-    result = analyze(Drive("short", transient=4, tau_h=18))
+    result = analyze(Drive("short", transient=14, tau_h=18))
     assert result.u == pytest.approx(WALL.u, rel=0.003)
     assert not result.steady[0].settled
     assert warned(result, "short had not settled")
+
+
+def test_a_short_extrapolation_that_has_held_is_trusted():
+    result = analyze(Drive("nearly", transient=4, tau_h=18))
+    assert result.u == pytest.approx(WALL.u, rel=0.001)
+    assert result.warnings == ()
+
+
+@pytest.mark.parametrize("tau_h", [20, 40, 60])
+def test_a_slow_mode_behind_a_fast_one_is_fitted_or_flagged(tau_h):
+    log = make_log([Drive("two", transient=10, tau_h=6, hours=30)], interval_h=0.25)
+    log.columns["power_w"][:] -= 0.03 * log.columns["power_w"][-1] * np.exp(-np.arange(120) / 4 / tau_h)
+    state = steady_state(fit_best_stretch(log, log.steps[0], BOX), BOX)
+    assert abs(state.point.u / WALL.u - 1) < 0.01 or not state.point.settled
 
 
 def test_a_step_that_came_a_long_way_but_has_arrived_is_settled():

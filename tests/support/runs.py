@@ -9,6 +9,7 @@ from hotbox.sequencer.supervisor import Supervisor
 from hotbox.tomlfile import Source
 
 PERIODS_H = [48, 24, 12, 6]
+TOLERANCES = (0.01, 0.01, 0.02)
 HOLD = """
 [[step]]
 name = "hold"

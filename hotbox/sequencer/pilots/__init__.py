@@ -25,6 +25,8 @@ class Plan:
 
     step: Step | None
     reasons: tuple[str, ...] = ()
+    goes_on: bool = False
+    """For a step that is running: it takes the new set points, and does not start again."""
 
 
 class Pilot:
@@ -46,7 +48,7 @@ class Pilot:
         return Plan(step)
 
     def review(self, evidence: Evidence) -> Plan | None:
-        """Every 15 minutes: a plan to start the step again with, or None to go on."""
+        """Every 15 minutes: a change of plan for the step, or None."""
         return None
 
     def facts(self, evidence: Evidence) -> dict[str, Any]:

@@ -14,6 +14,7 @@ from hotbox.sequencer.pilots import Finding, Pilot, Plan
 from hotbox.sequencer.pilots._steering import COLD, POWER, steered
 from hotbox.sequencer.sequence import WARM_UP, Step
 from hotbox.sequencer.shapes import Carried, Shape
+from hotbox.sequencer.shapes._broadband import Broadband
 
 WARM = "calorimeter.temperature"
 HEAVY_LAG_H = 3.0
@@ -34,7 +35,7 @@ class Hotbox(Pilot):
         missing = [name for name in required_columns(self.rig) if name not in self.rig.quantities]
         faults = [f"the analysis needs {name}, which the facility does not measure" for name in missing]
         warm, cold = _fixed(step, WARM), _fixed(step, COLD)
-        steady = step.until is not None and step.until.rule == "steady"
+        steady = step.until is not None and step.until.rule in ("steady", "fitted") and step.period_h == 0
         if steady and warm is not None and cold is not None and warm - cold < _SMALLEST_DIFFERENCE_K:
             faults.append(
                 f"the heater cannot cool: set the chamber {_SMALLEST_DIFFERENCE_K:g} K colder or more"
@@ -49,20 +50,22 @@ class Hotbox(Pilot):
         return step.only_if is None or lag_h > HEAVY_LAG_H
 
     def plan(self, step: Step, findings: Mapping[str, Finding]) -> Plan:
-        known = [each.facts for each in findings.values() if each.facts]
-        if not self.expects(step, (known[0]["lag_h"] if known else None) or math.inf):
-            return Plan(
-                None, (f"left out, as the wall is light: it delays heat by {known[0]['lag_h']:.1f} h",)
-            )
+        known = [each for each in findings.values() if each.facts]
+        lag_h = known[0].facts["lag_h"] if known else None
+        if not self.expects(step, lag_h or math.inf):
+            return Plan(None, (f"left out, as the wall is light: it delays heat by {lag_h:.1f} h",))
         warm, cold = _fixed(step, WARM), _fixed(step, COLD)
         if known and warm is not None and cold is not None and POWER in self.rig.controls:
-            coldest = self._coldest(step, warm, known[-1]["w_per_k"])
+            means = known[-1].means
+            coldest = self._coldest(step, warm, means["power_w"] / (means["t_air"] - means["t_cold"]))
             if coldest > cold and warm - coldest >= _SMALLEST_DIFFERENCE_K:
                 return self._warmer(step, coldest)
         return self._within_ranges(step)
 
     def review(self, evidence: Evidence) -> Plan | None:
-        return self._if_saturated(evidence) or self._if_near_trip(evidence) or steered(evidence)
+        written = (each.shapes.get(POWER) for each in self.sequence.step if each.name == evidence.step.name)
+        plan = self._if_saturated(evidence) or self._if_near_trip(evidence)
+        return plan or steered(evidence, next(written, None))
 
     def facts(self, evidence: Evidence) -> dict[str, Any]:
         records = evidence.complete("power_w", "t_air", "t_cold")
@@ -75,7 +78,7 @@ class Hotbox(Pilot):
         # From a wall at room temperature, the area between the power and its final value is the delay.
         lag_h = float(np.sum((1 - power / final) * np.diff(records["hours"], prepend=0)))
         from_rest = power[0] < final / 2 and lag_h > 0
-        return {"w_per_k": final / across, "lag_h": lag_h if from_rest else None}
+        return {"lag_h": lag_h if from_rest else None}
 
     def _coldest(self, step: Step, warm: float, w_per_k: float) -> float:
         """The lowest round temperature that leaves the heater room for the swings of later steps."""
@@ -103,7 +106,8 @@ class Hotbox(Pilot):
                     f"{control} swings by {changed[control].swing:.3g} instead of {shape.swing:g}, "
                     f"which would clip: its mean is {shape.level:.4g}, its range {mode.min:g} to {mode.max:g}"
                 )
-        return Plan(step.with_shapes(changed), tuple(reasons))
+        steered_anyway = isinstance(step.shapes.get(POWER), Broadband) and set(changed) == {POWER}
+        return Plan(step.with_shapes(changed), () if steered_anyway else tuple(reasons))
 
     def _if_saturated(self, evidence: Evidence) -> Plan | None:
         step, latest = evidence.step, evidence.latest

@@ -25,6 +25,8 @@ class Verdict:
     note: str
     detail: Mapping[str, Any] = field(default_factory=dict)
     """Whatever the app may want to draw, as JSON."""
+    heading_for: Mapping[str, float] = field(default_factory=dict)
+    """Where the quantities would settle. Later steps carry these in place of the last hours' means."""
 
 
 class Rule(Model):

@@ -17,19 +17,18 @@ from hotbox.sequencer.evidence import Evidence
 from hotbox.sequencer.rules import Rule, Verdict, nearness
 from hotbox.sequencer.sequence import Step
 
-Accuracy = Annotated[Positive, Field(le=0.05)]
+Accuracy = Annotated[Positive, Field(le=0.025)]
+_USUAL_ACCURACY = 0.008
 
 
 class Identified(Rule):
-    """The 95 % limits that noise leaves are within the accuracies, and the run's last fifth is predicted.
+    """The 95 % limits that noise leaves are within ``accuracy``, and the run's last fifth is predicted.
 
-    ``u`` and ``d_over_b`` are relative, ``inv_b`` is over U, and ``per_k`` is of the relative change of U per
-    kelvin. The whole run so far counts, and not this step alone.
+    ``accuracy`` holds for U as a share of itself and for 1/B over U, and twice that for D/B. ``per_k`` is for
+    the relative change of U per kelvin. The whole run so far counts, and not this step alone.
     """
 
-    u: Accuracy = 0.007
-    inv_b: Accuracy = 0.008
-    d_over_b: Accuracy = 0.016
+    accuracy: Accuracy = _USUAL_ACCURACY
     per_k: Accuracy | None = None
     every_h: ClassVar[float] = 2.0
 
@@ -53,13 +52,12 @@ class Identified(Rule):
 
     def excess(self, found: Estimate) -> float:
         """The largest of the limits, in units of the accuracy wanted."""
-        wanted = self.u, self.inv_b, self.d_over_b
+        wanted = self.accuracy, self.accuracy, 2 * self.accuracy
         slope = found.per_k_half_width / self.per_k if self.per_k else 0.0
         return max(slope, *(doubt / each for doubt, each in zip(found.doubts, wanted, strict=True)))
 
     def expected_h(self, step: Step, lag_h: float) -> float:
-        tighter = max(0.007 / self.u, 0.008 / self.inv_b, 0.016 / self.d_over_b)
-        return (18 + 2 * lag_h) * tighter**0.4
+        return (18 + 2 * lag_h) * (_USUAL_ACCURACY / self.accuracy) ** 0.4
 
     def faults(self, step: Step, rig: Rig) -> list[str]:
         if not isinstance(rig, Facility):

@@ -9,7 +9,7 @@ from hotbox.sequencer.shapes import Level, Shape
 
 
 class Broadband(Shape):
-    """``mean + amplitude·unit(t)``. A step that starts again takes the wave up at ``start_h``."""
+    """``mean + amplitude·unit(t)``. The step begins ``start_h`` into the wave."""
 
     level: Level = Field(alias="mean")
     amplitude: Positive

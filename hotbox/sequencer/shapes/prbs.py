@@ -33,4 +33,4 @@ def _bits(order: int) -> list[int]:
     from scipy.signal import max_len_seq  # takes most of a second to import
 
     bits = max_len_seq(order)[0].tolist()
-    return bits[order:] + bits[:order]  # the longest run comes last, when the mean power has been found
+    return bits[order:] + bits[:order]  # the longest run comes last

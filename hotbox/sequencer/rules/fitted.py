@@ -1,0 +1,125 @@
+"""Ends a steady or a sinusoid step once a fit of its transient shows where it would settle."""
+
+import cmath
+import math
+from contextlib import suppress
+from dataclasses import replace
+from typing import Annotated, ClassVar
+
+from pydantic import Field
+
+from hotbox.analysis import periodic
+from hotbox.analysis.log import Log, LogStep
+from hotbox.analysis.steady import TRUSTED_EXTRAPOLATION, steady_state
+from hotbox.analysis.step import FittedStep, Unusable, fit_best_stretch
+from hotbox.facility.corrections import required_columns
+from hotbox.facility.model import Facility
+from hotbox.facility.rig import Rig
+from hotbox.schema import Positive
+from hotbox.sequencer.evidence import Evidence
+from hotbox.sequencer.rules import Rule, Verdict, nearness
+from hotbox.sequencer.rules.periodic import Periodic
+from hotbox.sequencer.rules.steady import Steady, remaining_change
+from hotbox.sequencer.sequence import Step
+
+_FARTHEST = 0.7 * TRUSTED_EXTRAPOLATION  # so that the analysis, which has finer rows, agrees
+_WORTH_FITTING = 0.2  # of the heat flow still to change
+_FEWEST_RECORDS = 24
+_COLD_FILM_WITHIN = 0.01
+_FEWEST_CYCLES = 1.5
+_EARLIER_SHARE = 0.85
+_NOISY_H = 36.0
+_COLD_FACE_DROP = {"t_surface_cold": 1 + 0j, "t_cold": -1 + 0j}
+
+
+class Fitted(Rule):
+    """The analysis's own fit gives the step's result within ``tolerance`` (95 %), and has stopped changing.
+
+    A step that is too noisy for that ends as `Steady` or `Periodic` would end it.
+    """
+
+    tolerance: Annotated[Positive, Field(le=0.1)] = 0.003
+    every_h: ClassVar[float] = 2.0
+
+    def judge(self, evidence: Evidence) -> Verdict:
+        waited = self._waiting(evidence.step).judge(evidence)
+        if waited.done and (evidence.elapsed_h >= _NOISY_H or not evidence.step.period_h):
+            return waited
+        assert isinstance(evidence.rig, Facility)
+        with suppress(Unusable):
+            return (self._sinusoid if evidence.step.period_h else self._steady)(evidence, evidence.rig)
+        return replace(waited, done=False)
+
+    def _steady(self, evidence: Evidence, facility: Facility) -> Verdict:
+        records = evidence.complete("power_w", "t_air", "t_cold")
+        conductance = records["power_w"] / (records["t_air"] - records["t_cold"])
+        if len(conductance) < _FEWEST_RECORDS or remaining_change(conductance) > _WORTH_FITTING:
+            raise Unusable("it is too early")
+        state = steady_state(fit := _fit(evidence, facility), facility)
+        excess = max(2 * state.sigma / self.tolerance, state.remainder / _FARTHEST, _cold_film_excess(fit))
+        note = f"U is extrapolated by {state.remainder:.1%}, and is known within {2 * state.sigma:.2%}"
+        levels = {name: column.level for name, column in fit.fit.columns.items()}
+        return Verdict(excess <= 1, nearness(excess), note, heading_for=levels)
+
+    def _sinusoid(self, evidence: Evidence, facility: Facility) -> Verdict:
+        cycles = evidence.elapsed_h / (evidence.step.period_h or math.inf)
+        if cycles < _FEWEST_CYCLES:
+            note = f"{cycles:.1f} cycles; it takes at least {_FEWEST_CYCLES:g}"
+            return Verdict(False, 0.9 * cycles / _FEWEST_CYCLES, note)
+        doubt = _sinusoid_doubt(_fit(evidence, facility), _fit(evidence, facility, _EARLIER_SHARE), facility)
+        note = f"the response is known within {doubt:.2%}; the limit is {self.tolerance:.2%}"
+        return Verdict(doubt <= self.tolerance, 0.9 + nearness(doubt / self.tolerance) / 10, note)
+
+    def expected_h(self, step: Step, lag_h: float) -> float:
+        return _FEWEST_CYCLES * step.period_h if step.period_h else 6 + 2.6 * lag_h
+
+    def faults(self, step: Step, rig: Rig) -> list[str]:
+        if not isinstance(rig, Facility):
+            return ["until: 'fitted' is for a hot box"]
+        if step.period_h is None:
+            return ["until: 'fitted' needs constant set points, or sinusoids of one period"]
+        return self._waiting(step).faults(step, rig)
+
+    def _waiting(self, step: Step) -> Rule:
+        if step.period_h:
+            return Periodic(rule="periodic", tolerance=min(5 / 3 * self.tolerance, 0.1))
+        return Steady(rule="steady", tolerance=2 / 3 * self.tolerance)
+
+
+def _fit(evidence: Evidence, facility: Facility, share: float = 1.0) -> FittedStep:
+    """Of the first ``share`` of the step's records."""
+    records = evidence.complete(*required_columns(facility))
+    step = LogStep(evidence.step.name, slice(0, round(share * len(records["hours"]))), evidence.step.period_h)
+    return fit_best_stretch(Log(3600 * records["hours"], records, (step,)), step, facility)
+
+
+def _cold_film_excess(fit: FittedStep) -> float:
+    """A change on the cold side of a very heavy wall takes a day to show in the power, but shows here."""
+    if not fit.has("t_surface_cold"):
+        return 0.0
+    if fit.as_earlier is None:
+        return math.inf
+    now, earlier = fit.level(_COLD_FACE_DROP), fit.as_earlier.level(_COLD_FACE_DROP)
+    return max(abs(now.value - earlier.value), now.sigma) / max(_COLD_FILM_WITHIN * abs(now.value), 0.005)
+
+
+def _sinusoid_doubt(now: FittedStep, earlier: FittedStep, facility: Facility) -> float:
+    """The error that the step would give 1/B over U, or D/B: from its noise, or from its recent change."""
+    flux, warm = now.phasor(now.flux), now.phasor(now.environment)
+    if periodic.cold_side_driven(now):
+        admittance = 1 / (4 * facility.inside_film)  # a typical one: this step cannot show the wall's own
+        across = now["t_baffle_front"].level - now["t_cold"].level
+        size = abs(now["t_cold"].phasor) * now["power_w"].level / (facility.area * max(abs(across), 1.0))
+    else:
+        admittance, size = abs(flux.value / warm.value), abs(flux.value)
+    # Each fit counts time from its own first row.
+    turn = cmath.exp(2j * math.pi * (_first_h(now) - _first_h(earlier)) / now.period_h)
+    change = math.hypot(
+        abs(flux.value - turn * earlier.phasor(now.flux).value),
+        admittance * abs(warm.value - turn * earlier.phasor(now.environment).value),
+    )
+    return max(2 * math.hypot(flux.sigma, admittance * warm.sigma), change) / max(size, 1e-9)
+
+
+def _first_h(fit: FittedStep) -> float:
+    return fit.time_h - fit.fit.span_h
