@@ -12,3 +12,14 @@ ResultOut = Annotated[Path | None, typer.Option("--out", help="Keep the result i
 Method = Annotated[
     str, typer.Option("--method", help="'joint' (stable, passive, fits framed walls) or the paper's 'rp515'.")
 ]
+Accuracy = Annotated[
+    float | None,
+    typer.Option(metavar="PERCENT", help="For fast: what noise may leave in U and 1/B; twice that in D/B."),
+]
+Longest = Annotated[
+    float | None, typer.Option(metavar="HOURS", help="For fast: the longest time, before the warm-up.")
+]
+SecondMean = Annotated[
+    float | None,
+    typer.Option(metavar="CELSIUS", help="For fast: a second mean temperature, for R's dependence on it."),
+]

@@ -2,12 +2,13 @@
 
 import sys
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from hotbox.cli.options import Force, Json, Step
+from hotbox.cli.options import Accuracy, Force, Json, Longest, SecondMean, Step
 from hotbox.cli.signals import interrupt, on_stop_signal
 
 if TYPE_CHECKING:
@@ -47,6 +48,9 @@ def run(
     ] = None,
     facility: Annotated[str | None, typer.Option(help="Drive the instruments of this facility file.")] = None,
     specimen: Annotated[str | None, typer.Option(help="A wall file that describes what is mounted.")] = None,
+    accuracy: Accuracy = None,
+    longest: Longest = None,
+    second_mean: SecondMean = None,
     sim_facility: SimFacility = None,
     seed: Seed = 0,
     faults: Annotated[Path | None, typer.Option(help="A file of faults for the simulator.")] = None,
@@ -62,11 +66,13 @@ def run(
     from hotbox.cli.progress import Terminal
     from hotbox.errors import InputError
     from hotbox.physics.timestep import parse_step
+    from hotbox.sequencer.tailoring import Wishes, tailored
 
     parse_step(step)
     if faults and not sim:
         raise InputError("--faults goes with --sim")
     header = describe(sequence, sim, facility, specimen, sim_facility, seed=seed, **read_faults(faults))
+    header = replace(header, sequence=tailored(header.sequence, Wishes(accuracy, longest, second_mean)))
     _preflight(header)
     if dry_run:
         return

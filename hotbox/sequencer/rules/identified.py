@@ -17,8 +17,9 @@ from hotbox.sequencer.evidence import Evidence
 from hotbox.sequencer.rules import Rule, Verdict, nearness
 from hotbox.sequencer.sequence import Step
 
-Accuracy = Annotated[Positive, Field(le=0.025)]
+LOOSEST_ACCURACY = 0.025
 _USUAL_ACCURACY = 0.008
+Accuracy = Annotated[Positive, Field(le=LOOSEST_ACCURACY)]
 
 
 class Identified(Rule):
