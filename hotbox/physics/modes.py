@@ -26,16 +26,17 @@ def modal_wall(wall: Wall) -> ModalWall:
     InputError
         If the layers are beyond any real wall, so that the model would not match their exact response.
     """
+    u = wall.u
     with np.errstate(all="ignore"):  # the check below catches an overflow
         modes = [_path_modes(wall, path) for path in wall.paths]
         taus_h = np.concatenate([taus for taus, _ in modes]) / 3600
-        weights = np.hstack([weights for _, weights in modes]) / wall.u
-        exact = np.array(admittances(wall, laplace(_PERIODS_H))) / wall.u
+        weights = np.hstack([weights for _, weights in modes]) / u
+        exact = np.array(admittances(wall, laplace(_PERIODS_H))) / u
         taus_h, weights = _with_the_rest(taus_h, weights, exact[:, 0])
         error = np.abs(1 + weights @ mode_shapes(taus_h, _PERIODS_H).T - exact)
     if not np.all(error <= _TOLERANCE * np.abs(exact).max(axis=0)):
         raise InputError("its layers are too many or too unlike for an accurate calculation; merge thin ones")
-    return ModalWall.from_arrays(wall.u, taus_h, weights)
+    return ModalWall.from_arrays(u, taus_h, weights)
 
 
 def _with_the_rest(taus_h: Floats, weights: Floats, exact: Complexes) -> tuple[Floats, Floats]:

@@ -28,16 +28,19 @@ def transmission(
 ) -> Complexes:
     """[[A, B], [C, D]], which gives (T, q) inside from (T, q) outside; shape ``s.shape + (2, 2)``."""
     s = np.asarray(s, dtype=complex)
-    matrix = _slab(inside_film, 0.0, s)
+    a, b, c, d = np.ones_like(s), np.full_like(s, inside_film), np.zeros_like(s), np.ones_like(s)
     for layer in layers:
-        matrix = matrix @ _slab(layer.r, layer.capacity, s)
-    return matrix @ _slab(outside_film, 0.0, s)
+        cosh, series, shunt = _slab(layer.r, layer.capacity, s)
+        a, b = a * cosh + b * shunt, a * series + b * cosh
+        c, d = c * cosh + d * shunt, c * series + d * cosh
+    return np.stack([a, a * outside_film + b, c, c * outside_film + d], -1).reshape(*s.shape, 2, 2)
 
 
-def _slab(r: float, capacity: float, s: Complexes) -> Complexes:
+def _slab(r: float, capacity: float, s: Complexes) -> tuple[Complexes, Complexes, Complexes]:
+    """A (which equals D), B and C of one layer."""
     depth = np.sqrt(r * capacity * s)
-    cosh, sinhc = np.cosh(depth), np.sinc(1j * depth / np.pi)
-    return np.stack([np.stack([cosh, r * sinhc], -1), np.stack([capacity * s * sinhc, cosh], -1)], -2)
+    sinhc = np.divide(np.sinh(depth), depth, out=np.ones_like(s), where=depth != 0)
+    return np.cosh(depth), r * sinhc, capacity * s * sinhc
 
 
 def admittances(wall: Wall, s: ArrayLike) -> Admittances:
