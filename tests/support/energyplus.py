@@ -77,10 +77,9 @@ def _printed(block):
 def errors(result, text, folder, per_hour=4, films=None):
     """U's relative error; then, at 24 h, that of 1/B over U and the relative one of each known face."""
     printed, films = run(text, folder, per_hour), films or (result.inside_film, result.outside_film)
-    steady, daily = (
-        sum(share * printed[name].admittances(period_h, *films) for name, share in shares(text).items())
-        for period_h in (np.inf, 24)
-    )
+    used = [(share, printed[name]) for name, share in shares(text).items()]
+    u = sum(share / (each.d.sum() / each.b.sum() + sum(films)) for share, each in used)
+    daily = sum(share * each.admittances(24, *films) for share, each in used)
     inv_b, *faces = (value for value in result.response(24) if value is not None)
     relative = (abs(found / result.u / face - 1) for found, face in zip(daily[1:], faces, strict=False))
-    return abs(steady[0] / result.u - 1), abs(daily[0] / result.u - inv_b), *relative
+    return abs(u / result.u - 1), abs(daily[0] / result.u - inv_b), *relative

@@ -79,9 +79,9 @@ READERS = {
 }
 
 
-def pulse_errors(wall, step_h, formats=tuple(READERS), result=None):
+def pulse_errors(wall, step_h, formats=tuple(READERS)):
     """For each format, its largest error over each exact pulse response's peak; None for a clear refusal."""
-    result = result or calculate(wall)
+    result = calculate(wall)
     length = 64 + 8 * max(result.time_constants_h, default=0) / step_h
     samples = np.unique(np.r_[np.arange(12), np.geomspace(12, length, 60).astype(int)])
     bare = wall.model_copy(update={"inside_film": 0, "outside_film": 0})
