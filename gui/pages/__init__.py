@@ -6,11 +6,13 @@ from gui.pages.live.page import LivePage
 from gui.pages.page import Page
 from gui.pages.results.page import ResultsPage
 from gui.pages.schedule.page import SchedulePage
+from gui.pages.sequences.page import SequencesPage
 from gui.pages.specimens.page import SpecimensPage
 
 PAGES: tuple[type[Page], ...] = (
     LivePage,
     SchedulePage,
+    SequencesPage,
     SpecimensPage,
     ResultsPage,
     # In this order: Live, Schedule, Sequences, Specimens, Results, On site, Calibration, Instruments.

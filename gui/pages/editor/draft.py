@@ -15,6 +15,8 @@ class Draft(QObject):
     """It may be wrong in any way: what was typed is kept, and the checks say what is the matter."""
 
     changed = Signal()
+    begun = Signal()
+    """Another file has been opened."""
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
@@ -27,6 +29,7 @@ class Draft(QObject):
         """With no history."""
         self.history.clear()
         self.become(text)
+        self.begun.emit()
 
     def become(self, text: str) -> None:
         """For the history's own use."""

@@ -54,7 +54,8 @@ class Sheet(Table):
         self._shown = None  # what was typed may differ from what was last filled in
         self.fill(rows)
         corner = f"QTableCornerButton::section {{ background: {theme().surface}; border: none; }}"
-        self.setStyleSheet(f"QTableView {{ gridline-color: {theme().line}; }} {corner}")
+        if self.styleSheet() != (style := f"QTableView {{ gridline-color: {theme().line}; }} {corner}"):
+            self.setStyleSheet(style)
         with QSignalBlocker(self):
             for number, cells in enumerate(rows):
                 for index, cell in enumerate(cells):

@@ -103,6 +103,7 @@ class SpecimensPage(EditorPage):
             )
         self.paths.itemSelectionChanged.connect(self._show_layers)
         self.layers.itemSelectionChanged.connect(self._show_section)
+        self.draft.begun.connect(lambda: self._pick_layer(0, 0))
         self.section.picked.connect(self._pick_layer)
         self.add_layer.menu().aboutToShow.connect(self._offer_layers)
 

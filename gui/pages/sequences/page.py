@@ -1,0 +1,169 @@
+"""The editor of sequence files."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QWidget
+
+from gui.jobs import Latest
+from gui.pages.editor.faults import Fault, listed
+from gui.pages.editor.page import EditorPage
+from gui.pages.editor.widgets import TextField
+from gui.pages.sequences.checking import Checked, check
+from gui.pages.sequences.preview import Preview
+from gui.pages.sequences.rehearsal import Rehearsal
+from gui.pages.sequences.rows import rows_of
+from gui.pages.sequences.step_form import StepForm
+from gui.pages.sequences.steps import Steps
+from gui.preferences import preferences
+from gui.session import Session, facility_of_kind
+from gui.units import duration
+from gui.widgets.fields import Choice
+from gui.widgets.layout import button, card, column, label, panel, row, scrolling, split, tell
+from hotbox import tomlfile
+from hotbox.errors import InputError
+from hotbox.facility.files import parse_rig
+from hotbox.physics.layers import Wall
+from hotbox.tomlfile import Source
+
+_CHECK_AFTER_MS = 80
+_FIELDS = {"name": "Name", "description": "What it is for"}
+
+
+class SequencesPage(EditorPage):
+    """``checked`` is the latest pre-flight check, which follows each change shortly."""
+
+    title = "Sequences"
+    icon = "M2 17h4V8h4v6c2-9 4-9 6-2s3 5 6-1"
+    noun, first, own_keys = "sequence", "rp515", ("step",)
+    template = (
+        '[[step]]\nname = "steady"\nuntil = "steady"\nmin_h = 12\nmax_h = 500\n'
+        "set.calorimeter.temperature = 21\nset.cold.temperature = -20\nset.guard.thermopile = 0\n"
+    )
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self.checked, self._rig = Checked([]), session.rig
+        self.fields = {key: TextField(hint) for key, hint in _FIELDS.items()}
+        self.steps, self.form, self.preview = Steps(self.draft), StepForm(), Preview()
+        self.add_step = button("Add a step", lambda: self.steps.add(self._rig))
+        self.wall, self.verdict = Choice(session.lab.folder.specimen_names()), label(wrap=True)
+        self.wall.select("mortar")
+        self.wall.setAccessibleName("Specimen to rehearse on")
+        tip = "Run it on a simulator of its own, as fast as possible. The lab's instruments are not touched."
+        self.rehearse_button, self.rehearsal = button("Rehearse", self._rehearse, tip=tip), Rehearsal(session)
+        self._heading = label(tone="heading")
+        self._checks = Latest(session.jobs, self._show_checked, lambda why: self._show_faults(Fault((), why)))
+        self._timer = QTimer(self, singleShot=True, interval=_CHECK_AFTER_MS)
+        self._arrange()
+        self._connect()
+        self.add_tabs(self._steps_tab(), "Steps")
+
+    @property
+    def checking(self) -> bool:
+        """Whether ``checked`` is about to change."""
+        return self._timer.isActive() or self._checks.busy
+
+    def names(self) -> list[str]:
+        return self.session.lab.folder.sequence_names()
+
+    def read(self, name: str) -> Source:
+        return self.session.lab.folder.sequence(name)
+
+    def enter(self) -> None:
+        super().enter()
+        self.wall.offer(self.session.lab.folder.specimen_names())
+        self.show_draft()
+
+    def show_draft(self) -> None:
+        with suppress(InputError):  # the window's own bar says that the facility file is broken
+            self._rig = parse_rig(self._facility())
+        for key, field in self.fields.items():
+            field.show_value(self.draft.data.get(key))
+        self.steps.show_steps(self._rig, self.checked)
+        self._show_step()
+        self._checks.cancel()
+        self._timer.start()
+
+    def _arrange(self) -> None:
+        verdict = row(self.verdict, label("Specimen"), self.wall, self.rehearse_button)
+        verdict.setStretch(0, 1)
+        left = split("sequence-preview", (card("", self.tabs), 1), (card("", self.preview), 1), vertical=True)
+        fields = scrolling(self.form)
+        fields.setMinimumWidth(46 * self.fontMetrics().horizontalAdvance("0"))
+        panes = split("sequences", (left, 7), (card("", self._heading, fields), 3))
+        self.setLayout(column(self.bar, panes, verdict, self.rehearsal, margin=12))
+
+    def _steps_tab(self) -> QWidget:
+        names = row(*self.fields.values(), self.add_step, self.steps.buttons, spacing=6)
+        names.setStretch(0, 1)
+        names.setStretch(1, 2)
+        layout = column(names, self.steps, spacing=4)
+        layout.setContentsMargins(0, 8, 0, 0)
+        return panel(layout)
+
+    def _connect(self) -> None:
+        for key, field in self.fields.items():
+            field.setAccessibleName(_FIELDS[key])
+            field.setToolTip(_FIELDS[key])
+            field.edited.connect(
+                lambda k=key: self.draft.put({(k,): self.fields[k].value()}, f"change of {k}")
+            )
+        self.steps.itemSelectionChanged.connect(self._show_step)
+        self.form.changed.connect(self.steps.change)
+        self.wall.activated.connect(self.show_draft)
+        self.draft.begun.connect(lambda: self.steps.select(0))
+        self._timer.timeout.connect(self._check)
+
+    def _facility(self) -> Source:
+        return facility_of_kind(self.session.lab.folder, str(self.draft.data.get("kind", "hotbox")))
+
+    def _show_step(self) -> None:
+        steps, at = self.steps.tables, self.steps.chosen
+        earlier = [str(step.get("name")) for step in steps[:at] if "only_if" not in step]
+        self._heading.setText(f"Step {at + 1} of {len(steps)}" if steps else "No step")
+        self.form.show_rows(list(rows_of(steps[at], earlier, self._rig)) if steps else [])
+        own = [
+            replace(each, place=each.place[2:])
+            for each in self.checked.faults
+            if each.place[:2] == ("step", at)
+        ]
+        self.form.show_faults(own, " (in SI units)" * preferences().inch_pound)
+        self.preview.choose(at)
+
+    def _check(self) -> None:
+        if self.draft.unreadable:
+            return self._show_faults(Fault((), self.draft.unreadable))
+        data, rig, wall = self.draft.data, self._rig, None
+        with suppress(InputError):
+            wall = tomlfile.parse(self.session.lab.folder.specimen(self.wall.value()), Wall)
+        self._checks.start(lambda _: check(data, rig, wall))
+
+    def _show_faults(self, *faults: Fault) -> None:
+        self._show_checked(Checked(list(faults)))
+
+    def _show_checked(self, checked: Checked) -> None:
+        self.checked, expected = checked, checked.forecast
+        self.steps.show_steps(self._rig, checked)
+        self.preview.show_waves(checked, self._rig)
+        self._show_step()
+        self.rehearse_button.setEnabled(not checked.faults)
+        if checked.faults or expected is None:
+            return tell(
+                self.verdict,
+                listed(fault.placed().replace(", set,", ",", 1) for fault in checked.faults),
+                "danger",
+            )
+        usual, most = duration(expected.expected_h), duration(expected.longest_h)
+        lasts = f"It takes about {usual} on this specimen, and {most} at most."
+        tell(self.verdict, f"✓ It passes the pre-flight check. {lasts}", "good")
+
+    def _rehearse(self) -> None:
+        def start() -> None:
+            sequence = Source(str(self.draft.data.get("name") or "the new sequence"), self.draft.text)
+            self.rehearsal.start(
+                sequence, self.session.lab.folder.specimen(self.wall.value()), self._facility()
+            )
+
+        self.session.act(start)

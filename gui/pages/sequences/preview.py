@@ -1,0 +1,135 @@
+"""Plots of a sequence's set points: one for each unit, linked in time."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QWidget
+
+from gui.names import control_name
+from gui.pages.sequences.checking import Checked
+from gui.pages.sequences.waves import Wave
+from gui.plots.marks import Band, Marks
+from gui.plots.plot import Key, Plot
+from gui.preferences import theme, unit
+from gui.widgets.fields import Choice
+from gui.widgets.layout import column, label, row
+from hotbox.facility.rig import Rig
+
+_COLOURS = (0, 5, 3, 2, 1, 4, 6, 7)
+_GUESSED = "Found during the run (drawn mid-range)"
+
+
+class Preview(QWidget):
+    """The selected step stands out, or fills the plots."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.span, self.key = Choice({"Whole test": False, "This step": True}, letters=9), Key()
+        self.span.setAccessibleName("Time span")
+        self.strips: list[Plot] = []
+        self._marks: list[Marks] = []
+        self._bands: list[Band] = []
+        self._chosen, self._stack = 0, column(spacing=0)
+        self._empty = label("The set points are drawn once the steps are valid.", "muted")
+        self._empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        layout = column(
+            row(
+                label("Set points", "heading"),
+                label("against hours, as the steps are expected to last", "muted"),
+                None,
+                self.span,
+            ),
+            self._empty,
+            self._stack,
+            self.key,
+        )
+        layout.setSpacing(2)
+        layout.setStretch(1, 1)
+        layout.setStretch(2, 1)
+        self.setLayout(layout)
+        self.span.activated.connect(lambda: self.choose(self._chosen))
+
+    def show_waves(self, checked: Checked, rig: Rig) -> None:
+        """Of a sequence that was checked on this facility."""
+        ends = np.cumsum([0, *(checked.forecast.step_hours if checked.forecast else ())]).tolist()
+        self._bands = list(map(Band, checked.names, ends, ends[1:]))
+        groups = _by_units(checked.waves, rig)
+        self._prepare(list(groups))
+        drawn = (key for controls in groups.values() for key in controls)
+        colours = {key: theme().curve(_COLOURS[n % len(_COLOURS)]) for n, key in enumerate(drawn)}
+        keys = []
+        for strip, (units, controls) in zip(self.strips, groups.items(), strict=False):
+            for key, waves in controls.items():
+                _draw(strip, waves, units, colours[key])
+                keys.append((control_name(key), colours[key], "line"))
+            self._fit_height(strip, units, [wave for waves in controls.values() for wave in waves])
+        guessed = any(wave.guessed for wave in checked.waves)
+        self.key.show_keys(keys + [(_GUESSED, theme().muted, "dashed")] * guessed)
+        self._empty.setVisible(not groups)
+        self.choose(self._chosen)
+
+    def choose(self, index: int) -> None:
+        """A step, by its number from 0."""
+        self._chosen, bands = index, self._bands
+        alone = self.span.value() and 0 <= index < len(bands) and bands[index].end > bands[index].start
+        for strip, marks in zip(self.strips, self._marks, strict=True):
+            marks.show_marks(bands, chosen=-1 if alone else index)
+            if bands:
+                strip.setXRange(*(bands[index][1:] if alone else (0, bands[-1].end)), padding=0)
+
+    def _fit_height(self, strip: Plot, units: str, waves: Sequence[Wave]) -> None:
+        """The first leaves room for the steps' names."""
+        values = unit(units).shown(np.concatenate([wave.values for wave in waves]))
+        room, above = max(np.ptp(values), 1), 0.3 if strip is self.strips[0] else 0.1
+        strip.setYRange(values.min() - 0.1 * room, values.max() + above * room, padding=0)
+
+    def _prepare(self, kinds: Sequence[str]) -> None:
+        while len(self.strips) < len(kinds):
+            self._add_strip()
+        for index, strip in enumerate(self.strips):
+            strip.setVisible(index < len(kinds))
+            if index < len(kinds):
+                last = index == len(kinds) - 1
+                strip.reset("", unit(kinds[index]).symbol)
+                strip.getAxis("bottom").setStyle(showValues=last)
+                strip.addItem(self._marks[index], ignoreBounds=True)
+                self._stack.setStretch(index, 2 if index else 3)
+
+    def _add_strip(self) -> None:
+        strip = Plot()
+        strip.setMinimumHeight(45)
+        strip.setMouseEnabled(x=True, y=False)
+        strip.see_all = lambda: self.choose(self._chosen)  # type: ignore[method-assign]
+        if self.strips:
+            strip.setXLink(self.strips[0])
+        self._marks.append(Marks(labelled=not self.strips))
+        self.strips.append(strip)
+        self._stack.addWidget(strip)
+
+
+def _by_units(waves: Sequence[Wave], rig: Rig) -> dict[str, dict[str, list[Wave]]]:
+    """Without the units in which nothing ever moves: the table of steps says all about those."""
+    groups: dict[str, dict[str, list[Wave]]] = {}
+    for key, mode in rig.controls.items():
+        if own := [wave for wave in waves if wave.control == key]:
+            groups.setdefault(rig.quantities[mode.quantity].units, {})[key] = own
+    moving = {
+        units: controls
+        for units, controls in groups.items()
+        if any(np.ptp(np.concatenate([wave.values for wave in own])) for own in controls.values())
+    }
+    return moving or dict(list(groups.items())[:1])
+
+
+def _draw(strip: Plot, waves: Sequence[Wave], units: str, colour: str) -> None:
+    shown = unit(units).shown
+    for guessed in (False, True):
+        if alike := [wave for wave in waves if wave.guessed == guessed]:
+            hours = np.concatenate([np.append(wave.hours, np.nan) for wave in alike])
+            values = np.concatenate([np.append(wave.values, np.nan) for wave in alike])
+            strip.line(hours, shown(values), colour, dashed=guessed, width=1.4)
+    for wave in waves:
+        if wave.end_h - wave.hours[-1] > 1e-6:
+            low, high = ([shown(end)] * 2 for end in (wave.values.min(), wave.values.max()))
+            strip.band([wave.hours[-1], wave.end_h], low, high, colour)

@@ -1,0 +1,169 @@
+"""The fields of one step, and what a change to each does to the file.
+
+A shape's or a rule's fields come from its model, so a new plug-in needs nothing here.
+"""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from pydantic import BaseModel
+
+from gui.names import role_name, words
+from gui.pages.editor.draft import table_in
+from gui.pages.editor.statements import Place
+from gui.pages.sequences.wording import (
+    CAPTIONS,
+    RULES,
+    SHAPES,
+    as_rule,
+    as_shape,
+    control_unit,
+    level_key,
+    model_of,
+    parameter_unit,
+)
+from gui.units import Unit
+from hotbox.facility.rig import Rig
+
+Change = Callable[[Any], dict[Place, Any]]
+_HOURS = Unit("h")
+_STARTS = {"period_h": 24, "bit_h": 4, "harmonics": [1, 2, 4, 7], "rate_per_h": 5, "amplitude": 10}
+_ROOM = 21
+
+
+@dataclass(frozen=True)
+class Row:
+    """One field. Places are within the step. With no caption, it stands beside the field before it.
+
+    Rows are equal if the same widget can show them.
+    """
+
+    place: Place
+    caption: str
+    kind: Literal["text", "number", "choice", "toml"]
+    value: Any = field(compare=False)
+    change: Change = field(compare=False)
+    unit: Unit = field(default=Unit(""), compare=False)
+    options: Mapping[str, Any] = field(default_factory=dict, compare=False)
+    leads: bool = False
+    """It begins a group."""
+
+
+def rows_of(step: dict[str, Any], earlier: list[str], rig: Rig) -> Iterator[Row]:
+    """``earlier`` names the steps from which a level can be carried."""
+    yield Row(("name",), "Name", "text", step.get("name"), _key("name"))
+    runs = {"Always": None, "Only if the wall is heavy": "heavy"}
+    yield Row(("only_if",), "Runs", "choice", step.get("only_if"), _key("only_if"), options=runs)
+    yield from _ending(step, rig)
+    for role in dict.fromkeys([*rig.roles, *table_in(step, "set")]):
+        yield from _role(role, table_in(table_in(step, "set"), role), earlier, rig)
+
+
+def usual_level(control: str, rig: Rig) -> float:
+    """A harmless set point to start from."""
+    mode = rig.controls.get(control)
+    warm = mode and rig.quantities[mode.quantity].units == "degC"
+    return min(max(_ROOM if warm else 0, mode.min), mode.max) if mode else 0
+
+
+def _key(key: str) -> Change:
+    return lambda value: {(key,): value}
+
+
+def _ending(step: dict[str, Any], rig: Rig) -> Iterator[Row]:
+    rule, longest_h = as_rule(step.get("until")), step.get("duration_h", step.get("max_h", 24))
+
+    def written(table: dict[str, Any]) -> dict[Place, Any]:
+        return {("until",): table if len(table) > 1 else table["rule"]}
+
+    def end_by(name: str | None) -> dict[Place, Any]:
+        if name is None:
+            return {("duration_h",): longest_h, ("until",): None, ("min_h",): None, ("max_h",): None}
+        ranges = {key: list(ends) for key, ends in rig.warm_up.until.items()} if rig.warm_up else {}
+        table = _filled(model_of("rules", name), {"rule": name}, {"ranges": ranges})
+        return written(table) | {("max_h",): longest_h, ("duration_h",): None}
+
+    options = {"After a fixed time": None} | {caption: name for name, caption in RULES.items()}
+    yield Row(("until",), "Ends", "choice", rule.get("rule"), end_by, options=options, leads=True)
+    for key in ("duration_h", "min_h", "max_h"):
+        if key in step or (key == "duration_h") != bool(rule):
+            yield Row((key,), CAPTIONS[key], "number", step.get(key), _key(key), _HOURS)
+    yield from _parameters(("until",), model_of("rules", rule.get("rule")), rule, written, Unit(""))
+
+
+def _role(role: str, modes: dict[str, Any], earlier: list[str], rig: Rig) -> Iterator[Row]:
+    mode = next(iter(modes), None)
+
+    def drive(new: str | None) -> dict[Place, Any]:
+        if new is None:
+            return {("set", role): None}
+        return {("set", role, new): usual_level(f"{role}.{new}", rig)} | {
+            ("set", role, old): None for old in modes if old != new
+        }
+
+    known = rig.roles[role].modes if role in rig.roles else {}
+    options = {"As before": None} | {words(name): name for name in known}
+    yield Row(("set", role), role_name(role), "choice", mode, drive, options=options, leads=True)
+    if mode is not None:
+        yield from _set_point(("set", role, mode), as_shape(modes[mode]), earlier, rig)
+
+
+def _set_point(place: Place, table: dict[str, Any], earlier: list[str], rig: Rig) -> Iterator[Row]:
+    control, model = ".".join(place[1:]), model_of("shapes", table.get("shape"))
+    key, shown = level_key(model), control_unit(control, rig)
+    level = table.get(key)
+
+    def written(new: dict[str, Any]) -> dict[Place, Any]:
+        bare = new.get("shape") == "constant" and set(new) == {"shape", "value"}
+        return {place: new["value"] if bare else new}
+
+    def reshape(name: str) -> dict[Place, Any]:
+        new = model_of("shapes", name)
+        kept = {"shape": name, level_key(new): usual_level(control, rig) if level is None else level}
+        kept |= {k: v for k, v in table.items() if new and k in new.model_fields and k not in kept}
+        return written(_filled(new, kept, _STARTS))
+
+    def carry(source: str | None) -> dict[Place, Any]:
+        return written(table | {key: {"from": source} if source else usual_level(control, rig)})
+
+    shapes = {caption: name for name, caption in SHAPES.items()}
+    yield Row((*place, "shape"), "", "choice", table.get("shape"), reshape, options=shapes)
+    caption = CAPTIONS.get(key, words(key))
+    if earlier or isinstance(level, dict):
+        sources = {"This value": None} | {f"As in {name}": name for name in earlier}
+        source = level.get("from") if isinstance(level, dict) else None
+        yield Row((*place, key, "from"), caption, "choice", source, carry, options=sources)
+        caption = ""
+    if not isinstance(level, dict):
+        yield Row((*place, key), caption, "number", level, _within(table, key, written), shown)
+    yield from _parameters(place, model, table, written, shown)
+
+
+def _parameters(
+    place: Place, model: type[BaseModel] | None, table: dict[str, Any], written: Change, level: Unit
+) -> Iterator[Row]:
+    for key, info in model.model_fields.items() if model else ():
+        if key in ("shape", "rule", "level") or (key == "start_h" and key not in table):
+            continue
+        value = table.get(key, None if info.is_required() else info.default)
+        about = (*place, key), CAPTIONS.get(key, words(key))
+        change = _within(table, key, written)
+        if info.annotation is bool:
+            yield Row(*about, "choice", value, change, options={"No": False, "Yes": True})
+        elif str(info.annotation).startswith(("tuple", "dict")):
+            yield Row(*about, "toml", value, change)
+        else:
+            yield Row(*about, "number", value, change, parameter_unit(key, level))
+
+
+def _within(table: dict[str, Any], key: str, written: Change) -> Change:
+    return lambda value: written({k: v for k, v in (table | {key: value}).items() if v is not None})
+
+
+def _filled(
+    model: type[BaseModel] | None, table: dict[str, Any], starts: Mapping[str, Any]
+) -> dict[str, Any]:
+    """With a value for each key that the model requires."""
+    required = [key for key, info in model.model_fields.items() if info.is_required()] if model else []
+    return table | {key: starts[key] for key in required if key in starts and key not in table}
