@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 from pathlib import Path
 from typing import NamedTuple
 
@@ -19,7 +20,7 @@ _WESTERN = "hotbox-cp1252"
 
 
 class Decoded(NamedTuple):
-    """Text whose lines end in a bare line feed."""
+    """Text whose lines end in a bare line feed, with each accent joined to its letter."""
 
     text: str
     guessed: bool
@@ -59,7 +60,7 @@ def decode(data: bytes, encoding: str | None = None) -> Decoded:
     ):
         if old[0] in text:
             text = text.replace(old, new)
-    return Decoded(text, guessed)
+    return Decoded(unicodedata.normalize("NFC", text), guessed)
 
 
 def is_binary(text: str) -> bool:

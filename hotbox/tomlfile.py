@@ -1,8 +1,8 @@
 """Finds, decodes and validates users' TOML files."""
 
-import codecs
 import difflib
 import os
+import re
 import tomllib
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -13,11 +13,28 @@ from typing import Any, TypeVar, get_args
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
+from hotbox.decoding import decode, is_binary, read_bytes
 from hotbox.errors import InputError
 
 M = TypeVar("M", bound=BaseModel)
 PathLike = str | os.PathLike[str]
 MAX_BYTES = 2_000_000
+_MOST_FAULTS = 20
+# Western words have few accents in a row; other scripts, read as Western, have little else.
+_NOT_WESTERN = re.compile(r"^[^#\n]*?[^\x00-\x7f\xa0]{3}", re.MULTILINE)
+_TYPESET = re.compile(
+    r"""(?P<kept>"{3}(?s:.)*?"{3}|'{3}(?s:.)*?'{3}|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+'|#.*)"""
+    r"""|[“„](?P<quoted>[^“”„"\n]*+)[”“]|[\xa0\u2000-\u200b\u202f\u3000−–]"""
+)
+_PLAIN = {"−": "-", "–": "-", "\u200b": ""}
+_HINTS = {
+    r"=\s*[-+]?\d+,\d": "write numbers with a decimal point, not a comma",
+    r"=\s*[-+]?\.\d": "a number needs a digit before its point, as in 0.5",
+    r"=\s*[-+]?[\d.]+ ?[^\s\d#.,_eE}\]]": "write the number alone, without a unit",
+    r'=\s*"[^"]*\\': "put a Windows path in single quotes, as in 'C:\\lab'",
+    r"=\s*(?:True|False|TRUE|FALSE)\b": "write true and false in small letters",
+    r"=\s*[^\W\d]": "put text in quotes",
+}
 
 
 @dataclass(frozen=True)
@@ -49,31 +66,40 @@ def find(name: PathLike, package: str, what: str) -> Source:
 
 def read(path: Path) -> Source:
     """Read a TOML file in any of the encodings that editors save."""
-    try:
-        if path.stat().st_size > MAX_BYTES:
-            raise InputError(f"{path}: larger than the limit of {MAX_BYTES // 10**6} MB for a TOML file")
-        data = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from None
-    text = _decode(data).replace("\r\n", "\n").replace("\r", "\n")
-    return Source(str(path), text, path.resolve().parent)
+    text, guessed = decode(read_bytes(path, MAX_BYTES, "a TOML file"))
+    if is_binary(text):
+        raise InputError(f"{path}: is not a text file; save it as plain text")
+    if guessed and (found := _NOT_WESTERN.search(text)):
+        line = text.count("\n", 0, found.end()) + 1
+        raise InputError(f"{path}: line {line}: the encoding of this text is unknown; save the file as UTF-8")
+    return Source(str(path), _retyped(text), path.resolve().parent)
 
 
-def _decode(data: bytes) -> str:
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return data.decode("utf-16", errors="replace")
-    try:
-        return data.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return data.decode("cp1252", errors="replace")
+def _retyped(text: str) -> str:
+    """Undo what a word processor or a web page does to spaces, quotes and minus signs outside strings."""
+
+    def plain(found: re.Match[str]) -> str:
+        if found["kept"]:
+            return found[0]
+        return f'"{found["quoted"]}"' if found["quoted"] is not None else _PLAIN.get(found[0], " ")
+
+    return text if text.isascii() else _TYPESET.sub(plain, text)
 
 
 def table(source: Source) -> dict[str, Any]:
     """The file as plain dictionaries."""
     try:
         return tomllib.loads(source.text)
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{source.name}: not valid TOML: {error}") from None
+    except ValueError as error:  # also an integer of thousands of digits
+        raise InputError(f"{source.name}: not valid TOML: {error}{_hint(source.text, str(error))}") from None
+    except RecursionError:
+        raise InputError(f"{source.name}: not valid TOML: its brackets are nested too deeply") from None
+
+
+def _hint(text: str, error: str) -> str:
+    found = re.search(r"at line (\d+)", error)
+    line = text.split("\n")[int(found[1]) - 1] if found else text.rstrip().rpartition("\n")[2]
+    return next((f"; {hint}" for sign, hint in _HINTS.items() if re.search(sign, line[:500])), "")
 
 
 def parse(source: Source, model: type[M]) -> M:
@@ -97,6 +123,10 @@ def describe(fault: ErrorDetails, model: type[BaseModel]) -> str:
         cause = "unknown key" + (f" (did you mean '{near[0]}'?)" if near else "")
     elif fault["type"] == "missing":
         cause = "this key is required"
+    elif fault["type"] == "too_long":
+        cause = f"there are {len(fault['input']):,}, and the limit is {fault['ctx']['max_length']:,}"
+    elif fault["type"] == "float_type" and isinstance(fault["input"], str):
+        cause = f"should be a number without quotes, but is the text {fault['input']!r}"
     elif fault["type"] == "value_error":
         cause = fault["msg"].removeprefix("Value error, ")
     else:

@@ -21,8 +21,9 @@ from hotbox.facility.model import Facility
 from hotbox.facility.rig import Rig
 from hotbox.physics.timestep import parse_step
 from hotbox.storage.hotbox_log import read_hotbox_log
+from hotbox.storage.logs import LogOptions
+from hotbox.storage.logs.clock import parse_utc
 from hotbox.storage.run_file import is_run_file, read_run
-from hotbox.storage.table import parse_time
 from hotbox.tomlfile import PathLike
 
 TimeRange = str | tuple[str | datetime, str | datetime]
@@ -45,13 +46,14 @@ def analyze(
     exclude_sensors: Iterable[str] = (),
     exclude_steps: Iterable[str] = (),
     exclude_times: Iterable[TimeRange] = (),
+    log_options: LogOptions | None = None,
 ) -> Result:
     """Correct and fit a run file or a hot-box log.
 
     Parameters
     ----------
     path
-        A run file (HDF5), or a log of interval means (CSV).
+        A run file (HDF5), or a log of interval means (CSV, xlsx or a logger's own file).
     facility
         A facility file. By default a run's own, and for a log the reference facility.
     method
@@ -64,13 +66,15 @@ def analyze(
         Names of steps.
     exclude_times
         Pairs of times, or ``"START/END"``, in ISO 8601. A time without a zone is UTC.
+    log_options
+        What a log leaves in doubt, such as the order of day and month.
     """
     check_method(method)
     step_h = parse_step(step)
     sensors, steps = ([str(name) for name in _each(names)] for names in (exclude_sensors, exclude_steps))
     ranges = [_time_range(each) for each in _each(exclude_times)]
     channels = [sensor for sensor in sensors if "@" in sensor or sensor.isdigit()]
-    name, log, rig = _read(Path(path), facility, channels)
+    name, log, rig = _read(Path(path), facility, channels, log_options)
     try:
         log = exclusions.without_columns(log, [sensor for sensor in sensors if sensor not in channels])
         log = exclusions.without_times(exclusions.without_steps(log, steps), ranges)
@@ -101,13 +105,15 @@ def analyze_log(log: Log, rig: Rig, *, method: str = "joint", step_h: float = 1.
     return naming_calibration(result, rig.calibration, float(log.time[-1]))
 
 
-def _read(path: Path, facility: PathLike | None, channels: list[str]) -> tuple[str, Log, Rig]:
+def _read(
+    path: Path, facility: PathLike | None, channels: list[str], options: LogOptions | None
+) -> tuple[str, Log, Rig]:
     if is_run_file(path):
         rig = None if facility is None else parse_rig(facility_source(facility))
         run = read_run(path, channels, rig)
         return run.name, run.log, rig or parse_rig(run.facility)
     box = load_facility() if facility is None else load_facility(facility)
-    log = read_hotbox_log(path, box)
+    log = read_hotbox_log(path, box, options)
     if channels:
         raise InputError(f"{path}: a log has whole columns only, so {channels[0]} cannot be left out")
     if facility is None:
@@ -124,10 +130,10 @@ def _time_range(given: TimeRange) -> tuple[float, float]:
     ends = given.split("/") if isinstance(given, str) else given
     try:
         if len(ends) != 2:
-            raise ValueError("should be START/END, such as 2026-01-05T08:00/2026-01-05T12:00")
-        start, end = (parse_time(str(each)) for each in ends)
+            raise InputError("should be START/END, such as 2026-01-05T08:00/2026-01-05T12:00")
+        start, end = (parse_utc(str(each)) for each in ends)
         if end < start:
-            raise ValueError("it ends before it starts")
-    except ValueError as error:
+            raise InputError("it ends before it starts")
+    except InputError as error:
         raise InputError(f"the time range {given}: {error}") from None
     return start, end

@@ -1,23 +1,27 @@
 """``hotbox analyze``."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from hotbox.cli.log_options import with_log_options
 from hotbox.cli.options import Force, Json, Method, ResultOut, Step
 from hotbox.cli.show import show_result
 from hotbox.errors import InputError
 from hotbox.outputs import check_output
 
+if TYPE_CHECKING:
+    from hotbox.storage.logs import LogOptions
+
 
 def register(app: typer.Typer) -> None:
     """Add the command."""
-    app.command()(analyze)
+    app.command()(with_log_options(analyze))
 
 
 def analyze(
-    path: Annotated[Path, typer.Argument(metavar="RUN.h5|LOG", help="A run file, or a hot-box log (CSV).")],
+    path: Annotated[Path, typer.Argument(metavar="RUN.h5|LOG", help="A run file, or a hot-box log.")],
     facility: Annotated[
         str | None,
         typer.Option(metavar="F.toml", help="By default a run's own, and for a log the reference facility."),
@@ -38,6 +42,8 @@ def analyze(
     ] = None,
     as_json: Json = False,
     force: Force = False,
+    *,
+    log_options: "LogOptions",
 ) -> None:
     """Correct and fit a run, or another laboratory's hot-box log."""
     from hotbox.api import analyze as api
@@ -55,6 +61,7 @@ def analyze(
         exclude_sensors=exclude_sensor or (),
         exclude_steps=exclude_step or (),
         exclude_times=exclude_time or (),
+        log_options=log_options,
     )
     if out:
         save_result(result, out, force)

@@ -2,12 +2,16 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from hotbox.cli.log_options import with_log_options
 from hotbox.cli.options import Force, Json, Method, ResultOut, Step
 from hotbox.cli.show import show_result, show_warnings
+
+if TYPE_CHECKING:
+    from hotbox.storage.logs import LogOptions
 
 WallName = Annotated[
     str, typer.Argument(metavar="WALL", help="A wall file, or a shipped wall such as mortar.")
@@ -17,7 +21,7 @@ ResultFile = Annotated[Path, typer.Argument(metavar="RESULT.h5", help="A result 
 
 def register(app: typer.Typer) -> None:
     """Add the commands."""
-    for command in (fit, wall, export):
+    for command in (with_log_options(fit), wall, export):
         app.command()(command)
 
 
@@ -29,12 +33,14 @@ def fit(
     step: Step = "1h",
     as_json: Json = False,
     force: Force = False,
+    *,
+    log_options: "LogOptions",
 ) -> None:
     """Fit coefficients to a measured frequency response."""
     from hotbox.api import results
 
     results.check_destination(out, force, path)
-    result = results.fit(path, u, method=method, step=step)
+    result = results.fit(path, u, method=method, step=step, log_options=log_options)
     if out:
         results.save_result(result, out, force)
     show_result(result, as_json)

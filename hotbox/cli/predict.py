@@ -2,20 +2,24 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from hotbox.cli.coefficients import ResultFile
+from hotbox.cli.log_options import with_log_options
 from hotbox.cli.options import Force, Json
 from hotbox.cli.show import show_json, show_warnings
+
+if TYPE_CHECKING:
+    from hotbox.storage.logs import LogOptions
 
 Temperature = Annotated[str, typer.Option(metavar="COL|°C", help="A column, or a constant temperature.")]
 
 
 def register(app: typer.Typer) -> None:
     """Add the command."""
-    app.command()(predict)
+    app.command()(with_log_options(predict))
 
 
 def predict(
@@ -27,6 +31,8 @@ def predict(
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the CSV here.")] = None,
     as_json: Json = False,
     force: Force = False,
+    *,
+    log_options: "LogOptions",
 ) -> None:
     """Predict the heat flux from the room into the wall, W/m², for a series of temperatures."""
     from hotbox.api.results import check_destination, load_result
@@ -34,8 +40,9 @@ def predict(
     from hotbox.storage.series_file import read_series
 
     check_destination(out, force, path, series)
-    rows = read_series(series, inside, outside, step)
+    rows = read_series(series, inside, outside, step, log_options)
     result = load_result(path).at_step(rows.step_h)
+    warnings = (*rows.notes, *result.warnings)
     columns = {
         **rows.times,
         "t_inside": rows.t_inside.tolist(),
@@ -47,7 +54,7 @@ def predict(
         write_text(out, text)
         print(f"Wrote {out}", file=sys.stderr)
     if as_json:
-        show_json({"step_h": result.step_h, **columns, "warnings": result.warnings})
+        show_json({"step_h": result.step_h, **columns, "warnings": warnings})
     elif not out:
         print(text, end="")
-    show_warnings(result.warnings)
+    show_warnings(warnings)

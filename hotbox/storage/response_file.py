@@ -7,7 +7,10 @@ import numpy as np
 from hotbox.analysis.points import ResponsePoint
 from hotbox.arrays import Floats
 from hotbox.errors import InputError
-from hotbox.storage.table import Table, read_table
+from hotbox.storage.logs.limits import MAX_RESPONSE_ROWS, check_limit
+from hotbox.storage.logs.options import LogOptions
+from hotbox.storage.logs.quantities import exact_values
+from hotbox.storage.logs.table import Table, read_table
 from hotbox.tomlfile import PathLike
 
 _OVER_U = "amplitudes are divided by U"
@@ -17,21 +20,25 @@ _D_OVER_B_LEAD_DEG = (-15.0, 105.0)
 _PERIODS_H = (0.1, 2000.0)
 
 
-def read_response(path: PathLike) -> list[ResponsePoint]:
-    """One point for each row. A response that was not measured has both its cells empty."""
-    table = read_table(path)
-    periods = table.numbers("period_h")
+def read_response(
+    path: PathLike, options: LogOptions | None = None
+) -> tuple[list[ResponsePoint], tuple[str, ...]]:
+    """One point for each row, and notes. A response that was not measured has both its cells empty."""
+    table = read_table(path, options, every_row=True)
+    check_limit(table.name, len(table), MAX_RESPONSE_ROWS, "rows")
+    periods = exact_values(table, "period_h", "h")
     _check_range(table, "period_h", periods, _PERIODS_H, "periods are in hours")
     for row, period in enumerate(periods):
         if period in periods[:row]:
             raise table.error(row, "period_h", f"{period:g} h is listed twice")
     rows = zip(periods.tolist(), _response(table, "inv_b"), _response(table, "d_over_b"), strict=True)
-    return [ResponsePoint(*row) for row in rows if row[1:] != (None, None)]
+    return [ResponsePoint(*row) for row in rows if row[1:] != (None, None)], tuple(table.notes)
 
 
 def _response(table: Table, key: str) -> list[complex | None]:
     columns = (f"{key}_amplitude", f"{key}_phase_deg")
-    amplitudes, phases = (table.numbers(column, allow_blank=True) for column in columns)
+    amplitudes = exact_values(table, columns[0], allow_blank=True)
+    phases = exact_values(table, columns[1], "deg", allow_blank=True)
     if (halves := np.isnan(amplitudes) != np.isnan(phases)).any():
         row = int(halves.argmax())
         raise table.error(row, columns[math.isnan(phases[row])], "give both amplitude and phase, or neither")
@@ -49,5 +56,5 @@ def _check_range(table: Table, column: str, values: Floats, limits: tuple[float,
     low, high = limits
     if (outside := (values < low) | (values > high)).any():
         row = int(outside.argmax())
-        cause = f"should be between {low:g} and {high:g}, but is {table.text(column)[row]} ({hint})"
+        cause = f"should be between {low:g} and {high:g}, but is {table.cell(row, column)} ({hint})"
         raise table.error(row, column, cause)

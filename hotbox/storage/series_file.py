@@ -7,7 +7,11 @@ import numpy as np
 from hotbox.arrays import Floats
 from hotbox.errors import InputError
 from hotbox.physics.timestep import LONGEST_STEP_H, SHORTEST_STEP_H, format_step, parse_step
-from hotbox.storage.table import Table, read_table
+from hotbox.storage.logs.options import LogOptions
+from hotbox.storage.logs.quantities import exact_values
+from hotbox.storage.logs.table import Table, read_table
+from hotbox.storage.logs.time_column import NoTimeColumn
+from hotbox.storage.logs.timeline import Timeline, read_timeline
 from hotbox.tomlfile import PathLike
 
 _JITTER = 0.01
@@ -20,35 +24,48 @@ class Series(NamedTuple):
     t_inside: Floats
     t_outside: Floats
     times: dict[str, list[str]]
-    """The column of times under its name, as the file has it; empty if there is none."""
+    """The columns of times under their names, as the file has them; empty if there are none."""
     step_h: float
+    notes: tuple[str, ...]
 
 
-def read_series(path: PathLike, inside: str, outside: str, step: str | None = None) -> Series:
+def read_series(
+    path: PathLike, inside: str, outside: str, step: str | None = None, options: LogOptions | None = None
+) -> Series:
     """``inside`` and ``outside`` each name a column, or give a constant temperature.
 
-    The step comes from the column ``time`` or ``time_h``; a file with neither needs ``step``.
+    The step comes from the file's times; a file without them needs ``step``.
     """
-    table = read_table(path)
+    table = read_table(path, options, every_row=True)
     temperatures = _temperatures(table, inside), _temperatures(table, outside)
     given = None if step is None else parse_step(step)
-    column = next(filter(table.has, ("time", "time_h")), None)
-    found = _even_step(table, column) if column and len(table) > 1 else given
+    try:
+        timeline = read_timeline(table)
+    except NoTimeColumn:
+        timeline = None
+    found = _even_step(table, timeline) if timeline and len(timeline.time) > 1 else given
     if found is None:
-        raise InputError(f"{path}: no column time or time_h shows the step between rows; give it with --step")
+        raise InputError(f"{path}: no column of times shows the step between rows; give it with --step")
     if given is not None and abs(given - found) > _JITTER * found:
         raise InputError(f"{path}: its rows are {format_step(found)} apart, but --step is {step}")
-    return Series(*temperatures, {column: table.text(column)} if column else {}, found)
+    rows = timeline.rows.tolist() if timeline else list(range(len(table)))
+    times = {
+        table.headings[column].name: [table.cell(row, column) for row in rows]
+        for column in (timeline.columns if timeline else ())
+    }
+    return Series(temperatures[0][rows], temperatures[1][rows], times, found, tuple(table.notes))
 
 
 def _temperatures(table: Table, column: str) -> Floats:
     low, high = _TEMPERATURES
     allowed = f"should be between {low:g} and {high:g} °C"
-    if not table.has(column) and (constant := _constant(column)) is not None:
+    constant = _constant(column)
+    is_named = any(column == heading.name for heading in table.headings)
+    if constant is not None and not (is_named or (constant > 100 and table.has(column))):  # a channel number
         if not low <= constant <= high:
             raise InputError(f"a constant temperature {allowed}, but is {column}")
         return np.full(len(table), constant)
-    values = table.numbers(column)
+    values = exact_values(table, column, "°C")
     if (wrong := (values < low) | (values > high)).any():
         raise table.error(int(wrong.argmax()), column, f"{allowed}, but is {values[wrong][0]:g}")
     return values
@@ -56,20 +73,17 @@ def _temperatures(table: Table, column: str) -> Floats:
 
 def _constant(text: str) -> float | None:
     try:
-        return float(text)
+        return float(text.replace(",", "."))
     except ValueError:
         return None
 
 
-def _even_step(
-    table: Table,
-    column: str,
-) -> float:
-    gaps = np.diff(table.times(column) / 3600 if column == "time" else table.numbers(column))
+def _even_step(table: Table, timeline: Timeline) -> float:
+    gaps, column = np.diff(timeline.time) / 3600, timeline.columns[0]
     usual = np.median(gaps)
-    if (uneven := (gaps <= 0) | (np.abs(gaps - usual) > _JITTER * abs(usual))).any():
+    if (uneven := np.abs(gaps - usual) > _JITTER * usual).any():
         cause = f"is {gaps[uneven][0]:g} h after the row before; the times must rise by an even step"
-        raise table.error(int(uneven.argmax()) + 1, column, cause)
+        raise table.error(timeline.rows[uneven.argmax() + 1], column, cause)
     step_h = round(3600 * float(gaps.mean())) / 3600
     if not SHORTEST_STEP_H <= step_h <= LONGEST_STEP_H:
         raise table.error(1, column, f"the rows are {format_step(step_h)} apart, and should be 1min to 24h")

@@ -7,7 +7,6 @@ from itertools import repeat
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from hotbox.errors import InputError
@@ -22,9 +21,8 @@ Cells = NDArray[Any]
 """A column: floats, or objects of which some are text."""
 
 _BLOCK_CELLS = 500_000
-_EXACT_ROWS = 20_000  # beyond this, pandas' faster conversion is worth an error in the 16th digit
 _SUMMARY = re.compile(
-    r"\s*(?:grand )?(?:totals?|sum|summe|mean|average|avg|mittelwert|median|min|max|m..imum|st.?d\w*|count)\b",
+    r"\s*(?:(?:grand )?totals?|sum|summe|mean|average|avg|mittelwert|median|min|max|m..imum|st.?d\w*)\b",
     re.IGNORECASE,
 )
 
@@ -46,7 +44,7 @@ def data_rows(source: Source, layout: Layout, width: int) -> tuple[Rows, Rows]:
     typical = int(np.bincount(counts).argmax())
     damaged = counts < min(layout.filled, width)
     long = counts > max(width, min(typical, width + 1))
-    damaged[long] = [_has_extra_numbers(source.lines[row], layout, width) for row in rows[long]]
+    damaged[long] = [_has_shifted(source.lines[row], layout, width) for row in rows[long]]
     if len(rows) > 1 and source.ends_in_mid_line and rows[-1] == len(source.lines) - 1:
         damaged[-1] |= counts[-1] < counts[-21:-1].min() or _ends_early([source.lines[n] for n in rows[-21:]])
     return rows[~damaged], rows[damaged]
@@ -54,6 +52,8 @@ def data_rows(source: Source, layout: Layout, width: int) -> tuple[Rows, Rows]:
 
 def split_columns(lines: list[str], kinds: list[Kind], decimal_mark: str) -> list[Cells]:
     """In blocks, so that one word in a column of numbers slows only its own block."""
+    import pandas as pd
+
     width, blocks = len(kinds), []
     size = max(1, _BLOCK_CELLS // width)
     for start in range(0, len(lines), size):
@@ -71,7 +71,6 @@ def split_columns(lines: list[str], kinds: list[Kind], decimal_mark: str) -> lis
             keep_default_na=False,
             na_values=["", " ", "NAN", "NaN", "nan"],
             low_memory=False,
-            float_precision="round_trip" if len(lines) <= _EXACT_ROWS else None,
         )
         blocks.append(
             [each.to_numpy(float if each.dtype.kind in "fiub" else object) for _, each in frame.items()]
@@ -120,14 +119,20 @@ def _check_header_is_the_same(source: Source, layout: Layout, row: int) -> None:
         raise source.error(row, "a second header has other columns or units; save each part as its own file")
 
 
-def _has_extra_numbers(line: str, layout: Layout, width: int) -> bool:
-    """A remark at the end of a row may hold the separator; an extra number shifts the columns."""
-    cells = line.split("\t")[min(width, len(layout.kinds)) :]
-    return next((kind for kind in map(kind_of, cells) if kind is not Kind.BLANK), None) in VALUES
+def _has_shifted(line: str, layout: Layout, width: int) -> bool:
+    """A remark at the end of a row may hold the separator; anything else extra moves numbers to the right."""
+    kinds = [kind_of(cell) for cell in line.split("\t")]
+    last = max(n for n, kind in enumerate(layout.kinds[:width]) if kind in VALUES or not n)
+    following = next((kind for kind in kinds[last + 1 :] if kind is not Kind.BLANK), None)
+    is_blank_above = len(layout.kinds) == last + 1 == layout.filled
+    if following is Kind.TEXT and sum(kind in VALUES for kind in kinds[width:]) < 2:
+        return False
+    return any(kind is not Kind.BLANK for kind in kinds[width:]) or (following in VALUES and is_blank_above)
 
 
 def _ends_early(lines: list[str]) -> bool:
-    """Whether the last number lacks decimals that those above it all have, as in a file still being written."""
+    """Whether the last number lacks decimals that all those above have, as in a file still being written."""
     decimals = [len(found[0]) if (found := re.search(r"[.,]\d*$", line)) else 0 for line in lines]
     padded = any(line.endswith("0") for line in lines[:-1])
-    return padded and len(set(decimals[:-1])) == 1 and decimals[-1] < decimals[0] and lines[-1][-1] != "\t"
+    is_plain = re.search(r"\t(?!-?999)[-+]?\d+[.,]?\d*$", lines[-1]) is not None
+    return is_plain and padded and len(set(decimals[:-1])) == 1 and decimals[-1] < decimals[0]

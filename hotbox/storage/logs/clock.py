@@ -7,7 +7,6 @@ from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 import numpy as np
-import pandas as pd
 
 from hotbox.arrays import Floats
 from hotbox.errors import InputError
@@ -70,6 +69,11 @@ class Clock:
         return [wall - each for each in offsets if self._offset(wall - each) == each] or [wall - offsets[-1]]
 
 
+def parse_utc(text: str) -> float:
+    """A user's time as UTC seconds; one without a zone is UTC."""
+    return Clock().parse(text)
+
+
 def offset_changes(time: Floats, offsets: Floats) -> tuple[tuple[float, float], ...]:
     """``Clock.offsets`` from those of rows that are in order."""
     changes = np.flatnonzero(np.diff(offsets)) + 1
@@ -102,6 +106,8 @@ def stated_offset(heading: str) -> float | None:
 
 def zone_offsets(wall: Floats, zone: tzinfo) -> Floats:
     """NaN for a time that the zone skipped. An hour that came twice is told by the order of the rows."""
+    import pandas as pd
+
     index = pd.DatetimeIndex(np.floor(wall).astype("M8[s]"))
     summer, winter = (
         np.asarray((index - local.tz_convert(None)).total_seconds())

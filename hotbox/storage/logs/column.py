@@ -1,24 +1,19 @@
 """One column of readings, in SI units."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from hotbox.arrays import Floats
-from hotbox.errors import InputError
 from hotbox.storage.logs.cells import Kind, kind_of
 from hotbox.storage.logs.numbers import failure_codes
 from hotbox.storage.logs.table import Table
-from hotbox.storage.logs.units import CELSIUS, KELVIN, SI, Unit, recognise
+from hotbox.storage.logs.units import CELSIUS, KELVIN, Unit, recognise
 
 _ABSOLUTE_ZERO = -273.15
 _COLDEST_KELVIN = 150.0
-_OTHER_UNITS = {
-    "temperature": (r"[°º*] ?F\b|\bdeg(?:rees?)?[ ._]?F\b|fahrenheit|units?\W+F\b", "degF"),
-    "heat flux": (r"\bbtu", "Btu/h/ft2"),
-    "power": (r"\bbtu", "Btu/h"),
-}
+_NOTABLE = ("temperature", "heat flux", "power")
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,13 +41,23 @@ def read_column(table: Table, index: int) -> Column:
     units = [] if table.kinds[index] is Kind.STAMP else _units(table, index)
     text = units[0] if units else ""
     if fault := _fault(table, index, units):
-        return Column(heading.name, text, text, None, np.full(len(table), np.nan), (), heading.aliases, fault)
-    values, notes = _without_failures(table, index)
+        notes_of_fault = (fault,) if table.kinds[index] is Kind.NUMBER else ()
+        return Column(
+            heading.name,
+            text,
+            text,
+            None,
+            np.full(len(table), np.nan),
+            notes_of_fault,
+            heading.aliases,
+            fault,
+        )
+    values, notes = without_failures(table, index)
     unit = recognise(text) or Unit(None, text)
     if unit is KELVIN and not (values > _COLDEST_KELVIN).any():
         unit = CELSIUS  # a difference, or a thermocouple of type K
         notes.append("is too cold for kelvin, so its values are taken as they are")
-    elif (unit.scale, unit.zero) != (1, 0) and unit.quantity in _OTHER_UNITS:
+    elif (unit.scale, unit.zero) != (1, 0) and unit.quantity in _NOTABLE:
         notes.append(f"was converted from {text} to {unit.si}")
     values = unit.to_si(values)
     if unit.quantity == "temperature" and len(cold := np.flatnonzero(values <= _ABSOLUTE_ZERO)):
@@ -60,54 +65,6 @@ def read_column(table: Table, index: int) -> Column:
         notes.append(f"has {table.counted(cold, 'reading')} at or below absolute zero, taken as missing")
     named = tuple(f"column {heading.name} {note}" for note in notes)
     return Column(heading.name, text, unit.si, unit.quantity, values, named, heading.aliases)
-
-
-def as_quantity(file: str, header: str, column: Column, quantity: str | None) -> Column:
-    """The column, if it can be used as ``quantity``. Without a unit it is taken as SI."""
-    if column.fault:
-        raise InputError(f"{file}: {column.fault}")
-    if quantity is None or column.quantity == quantity:
-        return column
-    remedy = f'give --unit "{column.name}={SI[quantity]}"'
-    if column.unit:
-        raise InputError(
-            f"{file}: the column {column.name} is in {column.unit}, which is not a known unit of {quantity}; "
-            f"if the file is mistaken, {remedy}"
-        )
-    sign, other = _OTHER_UNITS.get(quantity, (None, None))
-    titles = [line for line in header.split("\n") if sign and re.search(sign, line, re.IGNORECASE)]
-    if any(column.name not in line for line in titles):
-        raise InputError(
-            f"{file}: the column {column.name} states no unit, but the header mentions {other}; "
-            f'{remedy} or "{column.name}={other}"'
-        )
-    return replace(column, si_unit=SI[quantity], quantity=quantity)
-
-
-def values_in(table: Table, name: str, unit: str) -> Column:
-    """A column whose values are wanted in ``unit``, and are taken to be so unless the file says otherwise."""
-    wanted = recognise(unit) or Unit(None, unit)
-    column = as_quantity(table.name, table.header, read_column(table, table.index(name)), wanted.quantity)
-    if not column.unit or wanted.scale == 1:
-        return column
-    if recognise(column.unit) == wanted:
-        return replace(column, values=_without_failures(table, table.index(name))[0])
-    return replace(column, values=column.values / wanted.scale)
-
-
-def exact_values(table: Table, name: str, unit: str = "", *, allow_blank: bool = False) -> Floats:
-    """As `values_in`, for a column in which a word or a failed reading is an error."""
-    index = table.index(name)
-    parsed = table.parsed(index)
-    values = parsed.values if len(parsed.words) else values_in(table, name, unit).values
-    wrong = np.isnan(values) & ~np.isnan(parsed.values) if allow_blank else np.isnan(values)
-    wrong[parsed.words] = True
-    if wrong.any():
-        cell = table.cell(row := int(wrong.argmax()), index)
-        raise table.error(
-            row, name, f"{cell!r} is not a number that can be used" if cell else "the cell is empty"
-        )
-    return values
 
 
 def _units(table: Table, index: int) -> list[str]:
@@ -139,7 +96,8 @@ def _fault(table: Table, index: int, units: list[str]) -> str | None:
     return None
 
 
-def _without_failures(table: Table, index: int) -> tuple[Floats, list[str]]:
+def without_failures(table: Table, index: int) -> tuple[Floats, list[str]]:
+    """A column's numbers in the file's own unit, with notes on those that are taken as missing."""
     values, words = table.parsed(index)[:2]
     notes = []
     if len(codes := failure_codes(values, table.options.missing)):

@@ -16,6 +16,7 @@ ORDERS = {"dmy": (2, 1, 0), "mdy": (2, 0, 1), "ymd": (0, 1, 2)}
 _WORDS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _STATED = {"dmy": r"(?:dd|tt|jj)\W?mm\W?(?:yy|jj|aa)", "mdy": r"mm\W?dd\W?yy", "ymd": r"yy\W?mm\W?dd"}
 _CLEARLY = 3.0
+_ROWS_PER_GARBLED = 25
 
 
 class Reading(NamedTuple):
@@ -95,7 +96,10 @@ def _settle(runs: _Runs, header: str, place: Callable[[int], str]) -> Reading:
         swapped = [Reading(order, swapped=True) for order in orders]
         readings += [each for each in swapped if runs.runs_through_midnight(each)]
     fewest = min(map(runs.failures, readings))
-    readings = _smoothest(runs, [each for each in readings if runs.failures(each) == fewest])
+    garbled = len(runs.stamps.style) // _ROWS_PER_GARBLED
+    readings = _smoothest(runs, [each for each in readings if runs.failures(each) <= fewest + garbled])
+    fewest = min(map(runs.failures, readings))
+    readings = [each for each in readings if runs.failures(each) == fewest]
     readings = [each for each in readings if not each.swapped] or readings
     midnights = [runs.midnights(each) for each in readings]
     if all(np.array_equal(each, midnights[0], equal_nan=True) for each in midnights):
@@ -112,7 +116,8 @@ def _settle(runs: _Runs, header: str, place: Callable[[int], str]) -> Reading:
 
 def _smoothest(runs: _Runs, readings: list[Reading]) -> list[Reading]:
     """A log goes on from one day to the next, not from one month to the next."""
-    totals = [runs.jumps(each).sum() for each in readings]
+    fewest = min(map(runs.failures, readings))
+    totals = [runs.jumps(each).sum() + 3 * DAY * (runs.failures(each) - fewest) for each in readings]
     best = readings[int(np.argmin(totals))]
     if len(runs.jumps(best)) < 2 and not runs.runs_through_midnight(best):
         return readings

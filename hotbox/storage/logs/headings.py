@@ -13,7 +13,7 @@ from hotbox.storage.logs.units import FAHRENHEIT, bare, recognise
 
 _MOST_LISTED = 30
 _SERIALS = re.compile(r"\((?:LGR S/N|SEN S/N|LBL)[^)]*\)|\(\)", re.IGNORECASE)
-_LABELS = re.compile(r"LBL: ([^)]+)\)|<(.+)>|^(\d{3,4}) *[<(]|\) ?- (.+)$", re.IGNORECASE)
+_LABELS = re.compile(r"LBL: ([^)]+)\)|<(.+)>|^(\d{3,4})(?= *[<(])|\) ?- (.+)$", re.IGNORECASE)
 _STATISTIC = re.compile(r"[_ ](?:avg|mean|smp)$", re.IGNORECASE)
 _BRACKETS = re.compile(r"\[([^\[\]]+)\]|\(((?:[^()]|\([^()]*\))+)\)")
 _UNIT_LIKE = re.compile(r"(?i:.*(?:cal|\b[kmµμ]?[wj]) ?/.*)|[¡¨°\ufffd].{1,2}")
@@ -51,7 +51,8 @@ def read_headings(names: list[str], units: list[str], others: list[list[str]]) -
     headings = []
     for index, name in enumerate(names):
         parts = [_split_unit(cell.strip(), names) for cell in (name, *(row[index] for row in others))]
-        unit = next(filter(None, (bare(units[index]), *(unit for _, unit in parts))), "")
+        stated = [each for each in (bare(units[index]), *(unit for _, unit in parts)) if each]
+        unit = next(filter(recognise, stated), stated[0] if stated else "")
         labels = [label for found in _LABELS.findall(name) for label in found]
         number, stem = f"column {index + 1}", parts[0][0]
         joined = [f"{other} {stem}" for other, _ in parts[1:]]
@@ -87,7 +88,7 @@ def find_column(file: str, columns: Sequence[Named], name: str) -> int:
         raise InputError(f"{file}: there are {len(found)} columns called {name}: say {choices}")
     if not found:
         names = {key_of(each): column.name for column in columns for each in (column.name, column.aliases[0])}
-        near = difflib.get_close_matches(key_of(name), names, n=1, cutoff=0.75)
+        near = difflib.get_close_matches(key_of(name), names, n=1, cutoff=0.8)
         hint = f"the nearest is '{names[near[0]]}'; " if near else ""
         raise InputError(f"{file}: the column {name} is missing ({hint}it has {listed(columns)})")
     return found[0]
@@ -119,7 +120,7 @@ def _is_suffix_a_unit(stem: str, suffix: str, names: list[str]) -> bool:
         return unit is not None and ("%" in suffix or len(suffix) > 2)
     if unit.quantity == "time":
         return bool(_TIMING.search(stem))
-    if len(suffix) > 1 and not suffix[0].isalpha():
+    if not suffix.isascii() or suffix in ("oC", "oF", "*C", "*F"):
         return True
     if len(key_of(suffix)) > 2 or suffix.casefold() in ("mv", "kw"):
         return True

@@ -13,6 +13,7 @@ from hotbox.storage.logs.units import bare, recognise
 
 _SAMPLE_ROWS = 40
 _HEADER_ROWS = 6
+_TIME = re.compile("time|date|zeit|datum", re.IGNORECASE)
 _STATISTIC = re.compile(r"avg|smp|min|max|tot|std|wvc|tmx|tmn|mean|average|sample", re.IGNORECASE)
 
 
@@ -46,8 +47,9 @@ def find_layout(source: Source, header: tuple[int, int] | None = None) -> Layout
     anchor = max(used, key=lambda n: (2 * counts[n] > len(sample), kinds[n] is Kind.STAMP, counts[n]))
     filled = max((n + 1 for n in used if counts[n] >= 0.9 * len(sample)), default=anchor + 1)
     first = _first_row(source, kinds, anchor)
-    above = [n for n in range(first) if _may_be_header(source.lines[n], kinds, anchor)][-_HEADER_ROWS:]
     named = [n for n in used if kinds[n] is Kind.NUMBER and 2 * counts[n] > len(sample)] or used
+    above = [n for n in range(first) if _may_be_header(source.lines[n], kinds, anchor)]
+    above = _without_faulty_data(source.lines, above, named)[-_HEADER_ROWS:]
     names, units, others = (*header, ()) if header else _header(source.lines, above, named)
     start = first if names is None else max(names, *above, 0) + 1
     return Layout(kinds, filled, anchor, start, names, units, others)
@@ -77,7 +79,7 @@ def _typical_rows(source: Source) -> list[list[Kind]]:
     if not rows:
         raise InputError(f"{source.name}: has no rows of data")
     timed = [row for row in rows if Kind.STAMP in row]
-    return timed if timed and (2 * len(timed) >= len(rows) or timed[0] is rows[0]) else rows
+    return timed if 2 * len(timed) >= len(rows) or timed[:3] == rows[:3] else rows
 
 
 def _narrow(source: Source, line: str) -> str:
@@ -126,6 +128,17 @@ def _may_be_header(line: str, kinds: tuple[Kind, ...], anchor: int) -> bool:
     return bool(line.strip()) and row[anchor] is not kinds[anchor]
 
 
+def _without_faulty_data(lines: list[str], above: list[int], used: list[int]) -> list[int]:
+    """Numbers below a row of names are data that lack a time, unless they name channels beside "Time"."""
+    kinds = {index: [kind_of(cell) for cell in _cells(lines[index], used)] for index in above}
+    worded = [index for index in above if 2 * kinds[index].count(Kind.TEXT) > len(used)]
+    return [
+        index
+        for index in above
+        if not worded or index <= worded[-1] or Kind.NUMBER not in kinds[index] or _TIME.search(lines[index])
+    ]
+
+
 def _header(
     lines: list[str], above: list[int], used: list[int]
 ) -> tuple[int | None, int | None, tuple[int, ...]]:
@@ -147,9 +160,10 @@ def _header(
 
 
 def _gives_units(cells: list[str], below_names: bool) -> bool:
+    if not below_names:
+        return any(map(recognise, cells)) and all(recognise(cell) or not bare(cell) for cell in cells)
     known = [unit for cell in cells if (unit := recognise(cell)) and unit.quantity not in (None, "time")]
-    statistics = all(map(_STATISTIC.fullmatch, filter(None, cells)))
-    return not statistics and (is_unit_row(cells) or (below_names and bool(known)))
+    return not all(map(_STATISTIC.fullmatch, filter(None, cells))) and (is_unit_row(cells) or bool(known))
 
 
 def _cells(line: str, columns: list[int]) -> list[str]:

@@ -8,6 +8,8 @@ MAX_COLUMNS = 2_000
 MAX_CELLS = 100_000_000
 MAX_LINE_LENGTH = 200_000
 MAX_PREAMBLE_LINES = 1_000
+MAX_LOG_STEPS = 2_000
+MAX_RESPONSE_ROWS = 200
 
 
 def check_limit(name: str, count: int, limit: int, what: str) -> None:

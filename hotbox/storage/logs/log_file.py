@@ -8,9 +8,10 @@ import numpy as np
 from hotbox.arrays import Floats
 from hotbox.errors import InputError
 from hotbox.storage.logs.clock import Clock
-from hotbox.storage.logs.column import Column, as_quantity, read_column
+from hotbox.storage.logs.column import Column, read_column
 from hotbox.storage.logs.headings import find_column
 from hotbox.storage.logs.options import LogOptions
+from hotbox.storage.logs.quantities import as_quantity
 from hotbox.storage.logs.table import read_table
 from hotbox.storage.logs.timeline import read_timeline
 from hotbox.tomlfile import PathLike
@@ -33,12 +34,13 @@ class LogFile:
     details: Mapping[str, str] = field(default_factory=dict)
     """How the file is written: its separator, decimal mark, date order and so on."""
     clock: Clock = field(default_factory=Clock)
-    header: str = ""
+    titles: str = ""
+    """The text above the table, which may state units."""
 
     def column(self, name: str, quantity: str | None = None) -> Column:
         """The column that a user means by ``name``; refused if its unit is not one of ``quantity``."""
         column = self.columns[find_column(self.name, self.columns, name)]
-        return as_quantity(self.name, self.header, column, quantity)
+        return as_quantity(self.name, self.titles, column, quantity, [each.unit for each in self.columns])
 
     def parse_time(self, text: str, *, end: bool = False) -> float:
         """A user's time, on the log's own clock, as UTC seconds. A bare date as ``end`` includes that day."""
@@ -82,5 +84,5 @@ def read_log(path: PathLike, options: LogOptions | None = None) -> LogFile:
         notes,
         table.details,
         timeline.clock,
-        table.header,
+        table.titles,
     )

@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from hotbox.arrays import Floats
 from hotbox.errors import InputError
@@ -54,6 +53,8 @@ def parse_numbers(cells: Cells, mark: str, *, is_mark_given: bool) -> Parsed:
     """Unless the user gave the mark, a cell that can only have the other mark is read with that."""
     if cells.dtype != object:
         return Parsed(cells)
+    import pandas as pd
+
     codes, distinct = pd.factorize(cells, use_na_sentinel=False)
     texts = [cell if isinstance(cell, str) else repr(cell).replace(".", mark) for cell in distinct.tolist()]
     numbers = [_number(text, mark) for text in texts]

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from hotbox.arrays import Floats
 from hotbox.storage.logs.source import Rows
@@ -72,9 +71,9 @@ def in_order(
 
 def _overlap(seconds: float) -> str:
     return (
-        f"the time goes back by {seconds / 3600:.3g} h, to times that already have other readings. If that is "
-        "summer time, give --timezone; if the clock was reset or lacks AM and PM, correct the times or split "
-        "the file"
+        f"the time goes back by {seconds / 3600:.3g} h, to times that already have other readings. If that "
+        "is summer time, give --timezone; if the clock was reset or lacks AM and PM, correct the times or "
+        "split the file"
     )
 
 
@@ -99,8 +98,8 @@ def _spread(table: Table, columns: tuple[int, ...], rows: Rows, time: Floats, cl
     grid = float(np.median(np.diff(distinct))) if len(distinct) > 1 else 0.0
     if grid not in (1, 60) or (distinct % grid).any() or _names_sensors(table, rows, clashes, counts.max()):
         cause = (
-            f"{clashes.sum():,} rows have the time of another row, but other readings. Each row needs its own "
-            "date and time of day (--time-column), and each sensor its own column"
+            f"{clashes.sum():,} rows have the time of another row, but other readings. Each row needs its "
+            "own date and time of day (--time-column), and each sensor its own column"
         )
         raise table.error(rows[clashes.argmax() + 1], columns[0], cause)
     table.notes.append(
@@ -114,6 +113,8 @@ def _spread(table: Table, columns: tuple[int, ...], rows: Rows, time: Floats, cl
 
 def _names_sensors(table: Table, rows: Rows, clashes: np.ndarray, most: int) -> bool:
     """Whether some column takes turns among a few values, as in a table with one row for each sensor."""
+    import pandas as pd
+
     for cells in table.cells:
         codes, distinct = pd.factorize(cells[rows])
         if len(distinct) <= most and (np.diff(codes) != 0)[clashes].mean() > 0.95:

@@ -29,7 +29,9 @@ def find_separator(text: str, given: str | None) -> str:
     shares = {each: _share_of_values(tail, each) for each in NAMES.values()}
     shares[" "] -= 0.3  # spaces also stand within cells
     best = [each for each, share in shares.items() if share >= max(shares.values()) - 0.02]
-    return next((each for each in best if each in tail and any(each in line for line in worded)), best[0])
+    lines = tail.split("\n")
+    frequent = [each for each in best if 2 * sum(each in line for line in lines) > len(lines)]
+    return next((each for each in frequent if any(each in line for line in worded)), best[0])
 
 
 def unwrapped(text: str) -> str:

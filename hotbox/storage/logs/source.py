@@ -1,6 +1,7 @@
 """Opens a file of any encoding, separator or container as lines of tab-separated cells."""
 
 import codecs
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -17,6 +18,7 @@ from hotbox.tomlfile import PathLike
 
 Rows = NDArray[np.intp]
 
+_FOREIGN = re.compile(r"[^\x00-\x7f°²³µ·º\xa0]")
 _OTHER_FILES = {
     b"\xd0\xcf\x11\xe0": "is an old (xls) or password-protected workbook; save it as xlsx or CSV",
     b"\x89HDF": "is an HDF5 file, not a table",
@@ -34,7 +36,6 @@ class Source:
     lines: list[str]
     line_numbers: Rows
     format: str = "CSV"
-    guessed_encoding: bool = False
     ends_in_mid_line: bool = False
     notes: list[str] = field(default_factory=list)
     """What was dropped or assumed."""
@@ -65,7 +66,9 @@ def open_source(path: PathLike, options: LogOptions) -> Source:
     separator = separators.find_separator(text, options.separator)
     text = separators.with_tabs(text, separator)
     lines = text.split("\n")
-    source = Source(name, lines, np.arange(1, len(lines) + 1), "TSV" if separator == "\t" else "CSV", guessed)
+    source = Source(name, lines, np.arange(1, len(lines) + 1), "TSV" if separator == "\t" else "CSV")
+    if guessed and _FOREIGN.search(text, 0, 1_000_000):
+        source.notes.append("the text is not Unicode; if accents or names look wrong, give --encoding")
     source.ends_in_mid_line = bool(lines[-1])
     source.details["separator"] = {mark: key for key, mark in separators.NAMES.items()}.get(
         separator, separator

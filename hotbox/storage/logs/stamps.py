@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from hotbox.arrays import Floats
@@ -30,6 +29,8 @@ class Stamps:
 
 def read_stamps(cells: np.ndarray) -> Stamps:
     """``cells`` are strings, with NaN for a blank."""
+    import pandas as pd
+
     count = len(cells)
     seconds, offset = np.full((2, count), np.nan)
     stamps = Stamps(cells, np.zeros(count, np.int8), np.zeros((count, 3), np.int16), seconds, offset)

@@ -3,8 +3,6 @@
 import re
 from dataclasses import dataclass, field, replace
 
-import numpy as np
-
 from hotbox.errors import InputError
 from hotbox.storage.logs import labview
 from hotbox.storage.logs.body import Cells, data_rows, split_columns
@@ -31,8 +29,8 @@ class Table:
 
     name: str
     format: str
-    header: str
-    """All the text above the data."""
+    titles: str
+    """The text above the names of the columns."""
     headings: list[Heading]
     kinds: list[Kind]
     cells: list[Cells]
@@ -103,7 +101,7 @@ def read_table(path: PathLike, options: LogOptions | None = None, *, every_row: 
     mark = find_decimal_mark([*lines[:30], *lines[:: max(1, len(lines) // 100)]], options.decimal)
     source.details["decimal mark"] = "comma" if mark == "," else "point"
     kinds = [*layout.kinds, *[Kind.BLANK] * len(headings)][: len(headings)]
-    header = "\n".join(source.lines[: layout.start])
+    header, titles = ("\n".join(source.lines[:stop]) for stop in (layout.start, layout.names or 0))
     maker = next(
         (key for key, sign in _MAKERS.items() if re.search(sign, header, re.I | re.M)), source.format
     )
@@ -115,7 +113,7 @@ def read_table(path: PathLike, options: LogOptions | None = None, *, every_row: 
     return Table(
         source.name,
         maker,
-        header,
+        titles,
         headings,
         kinds,
         cells,
@@ -154,10 +152,6 @@ def _headings(source: Source, layout: Layout, options: LogOptions) -> list[Headi
         raise _wrong_width(source, layout.start, len(rows[0]))
     width = min(len(rows[0]), max(used, len("\t".join(rows[0]).rstrip().split("\t")))) or used
     names, units, *others = ([*row, *[""] * width][:width] for row in rows)
-    if source.guessed_encoding and re.search(r"[^\x00-\x7f°²³µ·º]", "".join(names)):
-        source.notes.append(
-            "the file is not Unicode, and was read as Western; if names look wrong, give --encoding"
-        )
     headings = read_headings(names, units, others)
     for given in options.unit:
         name, _, unit = given.rpartition("=")

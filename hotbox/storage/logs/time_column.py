@@ -15,10 +15,12 @@ from hotbox.storage.logs.labview import EPOCH_1904
 from hotbox.storage.logs.spelling import Style
 from hotbox.storage.logs.stamps import DAY, Stamps, read_stamps
 from hotbox.storage.logs.table import Table
+from hotbox.storage.logs.time_of_day import TimeOfDay, column_named, rounded, stamp_cells, time_of_day
 from hotbox.storage.logs.units import recognise
 
 _TIME_NAME = re.compile(r"time|date|stamp|epoch|elapsed|zeit|datum|fecha|hora$|heure|tijd|^ts$|^xvalue$")
-_PARTS = ("year|yyyy|yr", "month|mo", "day|dd", "hour|hr|hh", "minute|min", "second|sec|ss")
+_DATE_PARTS = ("year|yyyy|yr", "month|mo", "day|dd")
+_COMPACT = re.compile(r"(?:19[89]|20\d)\d(?:0[1-9]|1[0-2])[0-3]\d(?:[0-2]\d(?:[0-5]\d){0,2})?")
 _SERIAL_1970 = 25569
 _SAMPLE = 200
 
@@ -55,7 +57,7 @@ def read_times(table: Table, wanted: str | None) -> WallTimes:
     date = chosen if chosen in dated else next(iter(dated), None)
     clock = chosen if chosen in clocks else next(iter(clocks), None)
     if date is not None:
-        return _from_stamps(table, date, clock if clock is not None else _day_fraction(table, date))
+        return _from_stamps(table, date, time_of_day(table, clock, date))
     if parts := _from_parts(table, clock):
         return parts
     counted = _counting_column(table, "date|datum" if clocks else "")
@@ -79,38 +81,22 @@ def _states_zone(table: Table, column: int) -> bool:
     return stated_offset(table.headings[column].name) is not None
 
 
-def _from_stamps(table: Table, date: int, clock: int | None, cells: np.ndarray | None = None) -> WallTimes:
-    stamps = read_stamps(table.cells[date] if cells is None else cells)
-    if clock is not None:
-        seconds, offset = _time_of_day(table, clock)
+def _from_stamps(
+    table: Table, date: int, day: TimeOfDay | None, cells: np.ndarray | None = None
+) -> WallTimes:
+    stamps = read_stamps(stamp_cells(table, date) if cells is None else cells)
+    if day:
         is_blank = np.array([not str(cell).strip() or cell != cell for cell in stamps.cells])
         above = np.maximum.accumulate(np.where(is_blank, 0, np.arange(len(is_blank))))  # a date written once
-        style = np.where(np.isnan(seconds), Style.NONE, stamps.style[above]).astype(np.int8)
-        stamps = Stamps(stamps.cells, style, stamps.date[above], seconds, offset)
-    wall, reading = wall_times(stamps, table.options.date_order, table.header, lambda n: table.place(n, date))
-    return WallTimes((date,) if clock is None else (date, clock), wall, stamps.offset, reading)
-
-
-def _time_of_day(table: Table, column: int) -> tuple[Floats, Floats]:
-    if table.kinds[column] is Kind.STAMP:
-        stamps = read_stamps(table.cells[column])
-        return stamps.seconds, stamps.offset
-    values = table.parsed(column).values
-    return _rounded(DAY * values), np.full(len(values), np.nan)
-
-
-def _day_fraction(table: Table, date: int) -> int | None:
-    """A spreadsheet's time of day as a plain number, in the column after the date."""
-    column = date + 1
-    if column < len(table.kinds) and _TIME_NAME.search(key_of(table.headings[column].name)):
-        values = table.parsed(column).values
-        if ((values >= 0) & (values < 1)).mean() > 0.9:
-            return column
-    return None
+        style = np.where(np.isnan(day.seconds), Style.NONE, stamps.style[above]).astype(np.int8)
+        stamps = Stamps(stamps.cells, style, stamps.date[above], day.seconds, day.offset)
+    header = "\n".join([table.titles, table.headings[date].name, table.headings[date].unit])
+    wall, reading = wall_times(stamps, table.options.date_order, header, lambda row: table.place(row, date))
+    return WallTimes((date, *(day.columns if day else ())), wall, stamps.offset, reading)
 
 
 def _from_clock(table: Table, column: int) -> WallTimes:
-    seconds = read_stamps(table.cells[column]).seconds
+    seconds = read_stamps(stamp_cells(table, column)).seconds
     known = np.isfinite(seconds)
     if known.any() and seconds[known].max() <= DAY:
         seconds[known] = np.unwrap(seconds[known], period=DAY)
@@ -120,17 +106,15 @@ def _from_clock(table: Table, column: int) -> WallTimes:
 
 
 def _from_parts(table: Table, clock: int | None) -> WallTimes | None:
-    """Columns of year, month and day, then of hour, minute and second or of the time of day."""
-    keys = [key_of(heading.name) for heading in table.headings]
-    found = [next((n for n, key in enumerate(keys) if re.fullmatch(part, key)), -1) for part in _PARTS]
-    if min(found[:3]) < 0:
+    """Columns of year, month and day."""
+    found = [n for name in _DATE_PARTS if (n := column_named(table, name)) is not None]
+    if len(found) < len(_DATE_PARTS):
         return None
-    year, month, day, *rest = (table.parsed(n).values if n >= 0 else 0.0 for n in found)
-    seconds = 3600 * rest[0] + 60 * rest[1] + rest[2] if clock is None else _time_of_day(table, clock)[0]
+    year, month, day = (table.parsed(n).values for n in found)
     digits = 10_000 * np.where(year < 100, year + 2000, year) + 100 * month + day
-    times = _from_stamps(table, found[0], None, np.char.mod("%.0f", digits).astype(object))
-    columns = tuple(n for n in (*found, -1 if clock is None else clock) if n >= 0)
-    return replace(times, columns=columns, wall=times.wall + seconds)
+    cells = np.char.mod("%.0f", digits).astype(object)
+    times = _from_stamps(table, found[0], time_of_day(table, clock, max(found)), cells)
+    return replace(times, columns=(*found, *times.columns[1:]))
 
 
 def _counting_column(table: Table, name: str) -> int | None:
@@ -162,12 +146,11 @@ def _from_numbers(table: Table, column: int, clocks: list[int]) -> WallTimes:
     values = np.where(np.isfinite(values), values, np.nan)
     if np.isnan(values).all():
         raise table.error(0, column, f"{table.cell(0, column)!r} is not a time such as 2026-01-05 08:15:00")
-    middle, clock = float(np.nanmedian(values)), next(iter(clocks), _day_fraction(table, column))
-    if re.fullmatch(
-        r"(?:19[89]|20\d)\d(?:0[1-9]|1[0-2])[0-3]\d(?:[0-2]\d(?:[0-5]\d){0,2})?", f"{np.nanmin(values):.0f}"
-    ):
+    middle, clock = float(np.nanmedian(values)), next(iter(clocks), None)
+    if _COMPACT.fullmatch(f"{np.nanmin(values):.0f}"):
+        day = time_of_day(table, clock, column) if middle < 1e8 else None
         cells = [f"{text[:8]} {text[8:]:0<6}" for text in np.char.mod("%.0f", values).tolist()]
-        return _from_stamps(table, column, clock if middle < 1e8 else None, np.array(cells, object))
+        return _from_stamps(table, column, day, np.array(cells, object))
     for per_second in (1, 1e3, 1e6, 1e9):
         if 6e8 < middle / per_second < 4.5e9:
             epoch = EPOCH_1904 if middle / per_second > 2.9e9 else 0.0
@@ -177,23 +160,14 @@ def _from_numbers(table: Table, column: int, clocks: list[int]) -> WallTimes:
         return WallTimes((column,), np.round(values * known.scale, 6), elapsed_unit=unit)
     is_whole = not np.nansum(values % 1)
     if 20_000 < middle < 80_000 and (not is_whole or re.search("date|datum", key_of(name))):
-        wall = _rounded(DAY * (values - _SERIAL_1970))
-        if is_whole and clock is not None:
-            return WallTimes((column, clock), wall + _time_of_day(table, clock)[0])
+        wall = rounded(DAY * (values - _SERIAL_1970))
+        if is_whole and (day := time_of_day(table, clock, column)):
+            return WallTimes((column, *day.columns), wall + day.seconds)
         return WallTimes((column,), wall)
     raise InputError(
         f"{table.name}: the column {name} counts time in a unit that it does not state; "
         f'give it with --unit "{name}=s" (or min, h, d)'
     )
-
-
-def _rounded(seconds: Floats) -> Floats:
-    """A fraction of a day is rounded to some decimals, which leaves the times just off the second."""
-    for grid, error in ((60, 0.44), (1, 0.05)):
-        whole = np.round(seconds / grid) * grid
-        if not (np.abs(seconds - whole) > error).any():
-            return whole
-    return np.round(seconds, 3)
 
 
 def _no_times(table: Table) -> InputError:

@@ -59,6 +59,8 @@ def read_timeline(table: Table, time_column: str | None = None) -> Timeline:
     offsets, has_zone = _stated_offsets(table, times, rows)
     if not (table.options.timezone or times.elapsed_unit or _has_cell_offsets(times)):
         for at, moved in clock_changes(times.wall[rows], lambda a, b: are_copies(rows[a], rows[b])):
+            if has_zone and moved > 0:
+                continue
             offsets[at:] += moved
             table.notes.append(
                 f"line {table.line_numbers[rows[at]]}: the clock is taken to have gone "
@@ -142,8 +144,8 @@ def _describe(table: Table, times: WallTimes, has_zone: bool) -> None:
         table.details["date order"] = times.reading.order
     if times.reading.swapped:
         table.notes.append(
-            "the dates jump by a month at midnight, so a spreadsheet is taken to have exchanged day and month; "
-            "--date-order ymd keeps them as written"
+            "the dates jump by a month at midnight, so a spreadsheet is taken to have exchanged day and "
+            "month; --date-order ymd keeps them as written"
         )
     if times.elapsed_unit:
         table.details["clock"] = "counts from its own start, which is shown as 1970-01-01"
