@@ -21,7 +21,7 @@ class ValueAxis(pg.AxisItem):
 
     def tickSpacing(self, low: float, high: float, pixels: float) -> list[tuple[float, float]]:
         line = QFontMetrics(self.font()).height()
-        wanted = abs(high - low) * min(max(pixels / 6, 1.1 * line), 3 * line) / max(pixels, line)
+        wanted = abs(high - low) * min(max(pixels / 9, line), 2.5 * line) / max(pixels, line)
         if not 0 < wanted < math.inf:
             return []
         decade = 10.0 ** math.floor(math.log10(wanted))

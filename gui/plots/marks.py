@@ -76,10 +76,8 @@ class Marks(ViewItem):
             box = QRectF(left, area.top(), right - left, area.height())
             if right > left and (number == self._chosen or number % 2):
                 painter.fillRect(box, QColor(theme().selected) if number == self._chosen else shade)
-            if self.labelled and box.width() > 30:
-                name = painter.fontMetrics().elidedText(
-                    self._bands[number].name, Qt.TextElideMode.ElideMiddle, int(box.width()) - 4
-                )
+            name = self._bands[number].name
+            if self.labelled and box.width() > painter.fontMetrics().horizontalAdvance(name):
                 painter.drawText(box, Qt.AlignmentFlag.AlignHCenter | Qt.AlignmentFlag.AlignTop, name)
 
     def _paint_events(self, painter: QPainter, area: QRectF, places: list[float], level: Level) -> None:

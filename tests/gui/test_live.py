@@ -22,6 +22,7 @@ def test_a_run_is_watched_and_ordered_about(lab, served, window, user, prefs):
     user.wait(lambda: len(live.plots.series) > 10)
     assert live.diagram.mode("calorimeter") == ("temperature mode", "set to 21.00 °C")
     assert "step 1 of 3" in user.reads(live) and "Finish about" in user.reads(live)
+    assert not live.plots.span.visibleRegion().isEmpty() and "Last scan" in user.reads(live)
     assert not user.button(live, "Resume").isEnabled() and not live.staleness.isVisible()
 
     user.click(live, "Add note…")

@@ -51,8 +51,7 @@ class LivePage(Page):
         self.tabs.addTab(self.events, "Events")
         self.tabs.currentChanged.connect(self._turn)
         self.plots.bar.setFixedHeight(self.tabs.tabBar().sizeHint().height())
-        self.tabs.setCornerWidget(self.plots.bar)
-        self.plots.bar.show()
+        self.tabs.setCornerWidget(panel(column(self.plots.bar)))  # a corner heeds only its layout's width
         self.plots.readout.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         top = split("live-top", (card("", self.staleness, self._diagram_place), 8), (self.step, 5))
         below = card("", self._trouble, self.tabs)
@@ -80,7 +79,7 @@ class LivePage(Page):
             shown.show_detail(detail)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        self.plots.bar.setFixedWidth(self.width() * 3 // 5)
+        self.plots.bar.setFixedWidth(self.width() * 11 // 20)
 
     def _turn(self, index: int) -> None:
         self.plots.bar.setVisible(index == 0)

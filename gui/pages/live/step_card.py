@@ -9,7 +9,7 @@ from gui.pages.schedule.add_dialog import AddTestDialog
 from gui.preferences import unit
 from gui.session import Session
 from gui.units import duration, local_time
-from gui.widgets.layout import button, column, form, label, panel, row, shrinking
+from gui.widgets.layout import button, column, form, label, panel, row, shrinking, tell
 from hotbox.lab.model import STOPPED, Status, Test
 from hotbox.sequencer.states import State
 from hotbox.sequencer.supervisor import Progress
@@ -103,7 +103,7 @@ class StepCard(QFrame):
 
     def _say(self, heading: str, note: str, times: str) -> None:
         self.heading.setText(heading)
-        self.note.setText(note)
+        tell(self.note, note)
         self._times.setText(times)
 
     def _button(self, order: RunOrder) -> QPushButton:
