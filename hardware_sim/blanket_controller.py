@@ -33,7 +33,7 @@ class Controller:
     """Starts with both heaters off."""
 
     def __init__(self, unit: BlanketUnit) -> None:
-        servo, self._most_w = unit.servo, HEATER_W_PER_M2 * unit.area
+        servo, self.most_w = unit.servo, HEATER_W_PER_M2 * unit.area
         self._step_s, self._smoothing = servo.sample_s, -math.expm1(-servo.sample_s / 3600 / servo.rolloff_h)
         self.settings = Settings(slow=unit.simulation.room)
         self.pid = Pid(servo.gain * unit.area, servo.integral_s, 0, servo.most_w)
@@ -57,19 +57,26 @@ class Controller:
         target = primary - now.offset if now.mode == "OFFS" else now.base + primary - now.slow
         return self.pid.step(target - guard, self._step_s)
 
-    def instrument(self, name: str, sensors: Sensors) -> Scpi:
-        """Its commands."""
-        scpi, now = Scpi("HOTBOX,SIM-BLANKET,0,1"), self.settings
-        scpi.number("POW", now, "power", 0, self._most_w)
-        scpi.number("OUTP", now, "output", 0, 1)
-        scpi.number("LIM", now, "limit", 0, 80)
-        scpi.choice("GUAR:MODE", now, "mode", ("OFFS", "ROLL"))
-        scpi.number("GUAR:OFFS", now, "offset", 0, 40)
-        scpi.number("GUAR:BASE", now, "base", 0, 60)
-        scpi.commands["POW"] = self._set_power
-        scpi.commands["MEAS:POW?"] = lambda channel: f"{sensors.read(name, [channel or '1'])[0]:+.8E}"
-        return scpi
+
+class Instrument(Scpi):
+    """A controller's commands."""
+
+    def __init__(self, controller: Controller, name: str, sensors: Sensors) -> None:
+        super().__init__("HOTBOX,SIM-BLANKET,0,1")
+        self._most_w = controller.most_w
+        self._settings = now = controller.settings
+        self.number("POW", now, "power", 0, self._most_w)
+        self.number("OUTP", now, "output", 0, 1)
+        self.number("LIM", now, "limit", 0, 80)
+        self.choice("GUAR:MODE", now, "mode", ("OFFS", "ROLL"))
+        self.number("GUAR:OFFS", now, "offset", 0, 40)
+        self.number("GUAR:BASE", now, "base", 0, 60)
+        self.commands["POW"] = self._set_power
+        self.commands["MEAS:POW?"] = lambda channel: f"{sensors.read(name, [channel or '1'])[0]:+.8E}"
+
+    def reset(self) -> None:
+        vars(self._settings).update(vars(Settings(slow=self._settings.slow)))
 
     def _set_power(self, text: str) -> None:
         """The minutes count from here, which keeps them in step with the scans."""
-        self.settings.power, self.settings.held_s = within(text, 0, self._most_w + 1e-6), _SWITCH_S
+        self._settings.power, self._settings.held_s = within(text, 0, self._most_w + 1e-6), _SWITCH_S

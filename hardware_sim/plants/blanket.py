@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from hardware_sim.blanket_controller import Controller
+from hardware_sim.blanket_controller import Controller, Instrument
 from hardware_sim.blanket_network import Sandwich
 from hardware_sim.scanner import Scanner
 from hardware_sim.scpi import Scpi
@@ -75,7 +75,7 @@ class Unit:
         if profile == "sim-scanner":
             return Scanner(name, sensors)
         if profile == "sim-blanket" and name in FACES:
-            return self.controllers[name].instrument(name, sensors)
+            return Instrument(self.controllers[name], name, sensors)
         raise InputError(
             f"instruments, {name}: the simulated unit has 'inside' and 'outside', with the profile "
             "'sim-blanket', and scanners with the profile 'sim-scanner'"

@@ -5,13 +5,17 @@ import numpy as np
 import pytest
 
 import hotbox.sequencer
+from hardware_sim.direct import Direct
+from hotbox.api.run import NoResult
 from hotbox.errors import InputError
-from hotbox.facility.files import parse_rig
+from hotbox.facility.files import parse_rig, wall_source
 from hotbox.sequencer.preflight import preflight
 from hotbox.sequencer.sequence import parse_sequence, sequence_source
 from hotbox.sequencer.shapes.switched import Switched
+from hotbox.sequencer.supervisor import Action, Order
 from hotbox.tomlfile import Source
 from tests.support.blankets import unit, unit_source
+from tests.support.runs import Script
 
 SHIPPED = sequence_source("blanket").text
 
@@ -63,6 +67,17 @@ def test_the_rule_needs_both_heaters_switched():
 def test_a_facility_without_a_sensor_of_its_array_is_refused():
     with pytest.raises(InputError, match=r"needs \[quantities.t_outside_42\]"):
         parse_rig(Source("unit.toml", re.sub(r"t_outside_42 .*", "", unit_source().text)))
+
+
+def test_a_blanket_that_is_reset_gets_its_settings_back(tmp_path):
+    faults = [{"kind": "reset", "target": "outside", "at_h": 2.2}]
+    direct, seen = Direct(unit_source(), wall_source("mortar"), faults=faults), {}
+    settings = direct.lab.plant.controllers["outside"].settings
+    script = Script(direct, {2.9: lambda: seen.update(vars(settings)), 3: Order(Action.ABORT)})
+    with pytest.raises(NoResult, match="needs 6 h of scans"):
+        direct.run(sequence_source("blanket"), tmp_path / "run.h5", script)
+    assert "outside" in script.said("reset")[0].text
+    assert (seen["output"], seen["limit"], seen["offset"], settings.output) == (1, 45, 8, 0)
 
 
 def test_the_runner_knows_no_kind_of_facility():

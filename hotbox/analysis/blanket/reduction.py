@@ -15,10 +15,10 @@ from hotbox.analysis.result import ResponsePoint, Result, jsonable
 from hotbox.arrays import Floats
 from hotbox.errors import InputError
 from hotbox.facility.blanket import BlanketUnit
-from hotbox.physics.timestep import SHORTEST_STEP_H
 
 CALIBRATION_STEP = "calibration"
 BAND_PERIODS_H = np.unique(np.r_[PERIODS_H, np.geomspace(1.5, 96, 25).round(6)])[::-1]
+_RESOLVED_H = 0.2  # a faster mode of the fit stands for several of the wall's, so its τ gets no interval
 _POOR = 0.03
 _FRAMING = 0.15  # of U
 _WORST_U = 0.5  # a U that noise leaves less sure than this is no result
@@ -106,7 +106,7 @@ def _uncertainty(found: Estimate) -> dict[str, Any]:
     if framed := found.fit.data.region.framed:
         parts["framing"] = np.array(_FRAMING * u)
     half_width = min(float(total(parts)), 0.99 * u)
-    order = [mode for mode in np.argsort(-log_taus) if log_taus[mode] > math.log(SHORTEST_STEP_H)]
+    order = [mode for mode in np.argsort(-log_taus) if log_taus[mode] > math.log(_RESOLVED_H)]
     spreads = np.minimum(total(found.half_widths(len(found.fit.linear) + np.array(order, int))), 10)
     radii, daily = found.radii(BAND_PERIODS_H, relative=True), BAND_PERIODS_H.tolist().index(24)
     dynamic = {
