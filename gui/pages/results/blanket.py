@@ -15,7 +15,7 @@ from gui.units import Unit
 from gui.widgets.layout import column, label
 from gui.widgets.table import Table
 
-_DEGREES = Unit("°", form="+.0f")
+_DEGREES = Unit("°", form=".0f")
 
 
 class BlanketView(View):
