@@ -64,6 +64,13 @@ def test_other_walls_are_accurate(name):
     assert np.all(errors < TARGETS)
 
 
+@pytest.mark.parametrize("wall", ["wood-stud", "steel-stud"])
+def test_framed_walls_are_warned_of(wall):
+    result = result_of(wall)
+    print(f"\n{wall}: {percent(differences(found(result), exact(wall)))}")
+    assert "framing" in result.warnings[0] and result.u_interval[0] < exact(wall)[0] < result.u_interval[1]
+
+
 @pytest.mark.parametrize("wall", WALLS)
 def test_the_room_and_the_outer_films_do_not_matter(wall):
     moves = []

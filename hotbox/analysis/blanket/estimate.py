@@ -7,7 +7,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from hotbox.analysis.blanket.modes import STEADY_TERMS, ModalFit, factorise, fit_modes
+from hotbox.analysis.blanket.modes import STEADY_TERMS, ModalFit, factorise
+from hotbox.analysis.blanket.search import fit_modes
 from hotbox.analysis.blanket.spectra import Spectra, spectra
 from hotbox.analysis.log import Log
 from hotbox.arrays import Complexes, Floats
