@@ -8,7 +8,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
+from PySide6.QtGui import QDropEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QMessageBox
 
@@ -40,6 +41,12 @@ def page(session, prefs, tmp_path):
     page.show()
     yield page
     assert not session.failures
+
+
+@pytest.fixture(scope="module")
+def steady_run(tmp_path_factory):
+    laboratory().run(sequence(hold(7)), path := tmp_path_factory.mktemp("run") / "steady.h5")
+    return path
 
 
 def enter_run(page, path, specimen, notes="", state="finished"):
@@ -111,8 +118,7 @@ def test_a_run_is_shown_in_full_and_exported(page, user, short_run, tmp_path, pr
     assert (float(number), symbol) == (pytest.approx(u / 5.678, rel=0.01), "Btu/(h·ft²·°F)")
 
 
-def test_an_aborted_and_a_steady_run_are_searched_and_overlaid(page, user, tmp_path):
-    laboratory().run(sequence(hold(7)), tmp_path / "steady.h5")
+def test_an_aborted_and_a_steady_run_are_searched_and_overlaid(page, user, steady_run, tmp_path):
     with pytest.raises(RunStopped):
         (box := laboratory()).run(
             sequence(hold(7)), tmp_path / "cut.h5", Script(box, {1: Command(Action.ABORT)})
@@ -122,7 +128,7 @@ def test_an_aborted_and_a_steady_run_are_searched_and_overlaid(page, user, tmp_p
     assert tabs(page) == ["Scans", "Warnings", "Details"]
     assert kinds_for(page.records[0]) == ["samples", "html", "pdf"]
 
-    enter_run(page, tmp_path / "steady.h5", "polystyrene", notes="For Acme")
+    enter_run(page, steady_run, "polystyrene", notes="For Acme")
     user.type(page.search, "acme POLY")
     assert page.runs.rowCount() == 1
     user.click_item(page.runs, 0)
@@ -171,9 +177,9 @@ def test_a_refused_step_gives_no_numbers_and_no_file_is_replaced_unasked(page, u
     assert json.loads(out.read_text(encoding="utf-8"))["step_h"] == pytest.approx(1 / 60)
 
 
-def test_an_outside_log_is_analysed_and_exported_between_other_films(page, user, short_run, tmp_path):
-    export_result(short_run, log := tmp_path / "theirs.csv", "samples")
-    assert shown(page, user, log).result.u == pytest.approx(load_wall("steel-stud").u, rel=0.01)
+def test_an_outside_log_is_analysed_and_never_replaced(page, user, steady_run, tmp_path):
+    export_result(steady_run, log := tmp_path / "theirs.csv", "samples")
+    assert shown(page, user, log).result.u == pytest.approx(load_wall("polystyrene").u, rel=0.01)
     user.wait(lambda: "press Analyse again" in user.reads(turn_to(page, "Warnings")))
     user.click(page, "Analyse again…")
     user.type((dialog := user.dialog(AnalyseDialog)).facility, "missing.toml")
@@ -182,11 +188,37 @@ def test_an_outside_log_is_analysed_and_exported_between_other_films(page, user,
     user.click(dialog, "Cancel")
 
     user.click(page, "Export…")
-    user.choose((dialog := user.dialog(ExportDialog)).films, "Others")
-    user.type(dialog.inside, "0,2")
-    assert (dialog._order().films, dialog._order().path) == ((0.2, 0.04), tmp_path / "theirs.csv")
+    user.type((dialog := user.dialog(ExportDialog)).file, str(log))
     user.click(dialog, "Export")
     assert "must not replace" in user.reads(dialog)
+
+
+@pytest.mark.trial
+def test_a_dropped_run_is_analysed_again_and_exported_in_other_processes(window, user, short_run, tmp_path):
+    files = QMimeData()
+    files.setUrls([QUrl.fromLocalFile(short_run)])
+    keys = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
+    window.dropEvent(QDropEvent(QPointF(), Qt.DropAction.CopyAction, files, *keys))
+    page, before = window.current, short_run.read_bytes()
+    user.click(page, "Analyse again…")
+    user.choose((dialog := user.dialog(AnalyseDialog)).method, "RP-515's own fit")
+    user.click(dialog, "Analyse")
+    user.wait(lambda: page.records[0].result.method == "rp515")
+    assert page.runs.rowCount() == 2 and short_run.read_bytes() == before
+    for kind in ("pdf", "samples", "energyplus", "json"):
+        user.click(page, "Export…")
+        user.choose((dialog := user.dialog(ExportDialog)).format, KINDS[kind].title)
+        if kind == "json":
+            user.choose(dialog.films, "Others")
+            user.type(dialog.inside, "0,2")
+        user.type(dialog.file, str(tmp_path / "out"))
+        user.click(dialog, "Export")
+        user.wait(lambda kind=kind: f"Wrote out{KINDS[kind].suffix}" in user.reads(page))
+    assert (tmp_path / "out.pdf").read_bytes().startswith(b"%PDF")
+    assert "Construction," in (tmp_path / "out.idf").read_text(encoding="utf-8")
+    between = load_wall("steel-stud").model_copy(update={"inside_film": 0.2, "outside_film": 0.04})
+    written = json.loads((tmp_path / "out.json").read_text(encoding="utf-8"))
+    assert (written["inside_film"], written["u"]) == (0.2, pytest.approx(between.u, rel=0.05))
 
 
 @pytest.mark.parametrize("kind", [kind for kind in KINDS if kind not in ("samples", "pdf")])

@@ -131,10 +131,11 @@ def test_the_preview_follows_the_files_formulas_and_the_chambers_rate():
     assert [wave.guessed for wave in waves if wave.control == "calorimeter.power"][:2] == [True, True]
 
 
-def test_a_rehearsal_is_cancelled_and_another_runs_to_its_end(page, user, session):
+@pytest.mark.trial
+def test_a_cancelled_rehearsal_leaves_no_simulator(page, user, session):
     opened(page, user, hold(9000))
     user.choose(page.wall, "polystyrene")
-    others, asked = set(psutil.Process().children(recursive=True)), []
+    others = set(psutil.Process().children(recursive=True))
     user.click(page, "Rehearse")
     user.wait(lambda: "step 1 of 2, hold" in page.rehearsal.text.text())
     simulators = [each for each in psutil.Process().children(recursive=True) if each not in others]
@@ -143,7 +144,11 @@ def test_a_rehearsal_is_cancelled_and_another_runs_to_its_end(page, user, sessio
     user.wait(lambda: not session.jobs.running and all(map(has_ended, simulators)))
     assert len(simulators) == 1 and page.rehearsal.isHidden()
 
-    user.type(page.form.fields[("duration_h",)], "7")
+
+def test_a_rehearsal_runs_beside_the_lab_and_gives_its_result(page, user, session):
+    opened(page, user, hold(7))
+    user.choose(page.wall, "polystyrene")
+    asked = []
     user.click(page, "Rehearse")
     assert user.wait(lambda: page.rehearsal.outcome).u == pytest.approx(
         1 / (0.134 + 0.101 / 0.0338), rel=0.01

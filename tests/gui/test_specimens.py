@@ -4,6 +4,7 @@ import tomllib
 
 import pytest
 from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QTextCursor
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QLineEdit, QMessageBox
 
@@ -128,9 +129,25 @@ def test_nothing_is_lost_without_a_question(page, user):
     assert page.may_close()
 
 
-@pytest.mark.parametrize("text", ["[[layer]\n", "layer = 3\n", "[[path]]\nlayer = [1]\nshare = 'x'\n", ""])
-def test_a_broken_file_opens_with_its_fault_and_is_mended_as_text(page, user, text):
-    page.open_file(own(page, "broken", text))
-    assert page.problems.isVisible() and page.wall is None
-    page.source.setPlainText("[[layer]]\nresistance = 1\n")
-    assert u_of(page, user) == pytest.approx(1 / (FILMS + 1))
+def test_closing_offers_to_save_a_changed_shipped_wall_under_a_new_name(page, user):
+    def save():
+        user.click(user.dialog(QMessageBox), "Save")
+        QTimer.singleShot(0, lambda: user.click(user.dialog(Prompt), "Save"))
+
+    type_in(user, page.layers, 0, THICKNESS, "100")
+    QTimer.singleShot(0, save)
+    assert page.may_close()
+    assert load_wall(page.folder / "mortar-copy.toml").layer[0].thickness == 0.1
+
+
+def test_a_broken_file_opens_with_its_fault_and_is_mended_as_text(page, user):
+    for text in ("layer = 3\n", "[[path]]\nlayer = [1]\nshare = 'x'\n", "", "[[layer]\n"):
+        page.open_file(own(page, "broken", text))
+        assert page.problems.isVisible() and page.wall is None
+    assert page.source.isVisible() and not page.tabs.isTabEnabled(0)
+    page.source.setPlainText("[[layer]]\nresistance = ")
+    page.source.moveCursor(QTextCursor.MoveOperation.End)
+    QTest.keyClicks(page.source, "1.5")
+    assert u_of(page, user) == pytest.approx(1 / (FILMS + 1.5))
+    page.undo_stack.undo()
+    assert page.source.toPlainText() == "[[layer]]\nresistance = "

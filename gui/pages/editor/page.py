@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import ClassVar
 
@@ -78,6 +79,10 @@ class EditorPage(Page):
         return self.draft.text != self._saved
 
     def enter(self) -> None:
+        """A file that was changed elsewhere is read again, unless it has been changed here too."""
+        with suppress(InputError):
+            if self.path and not self.unsaved and (source := tomlfile.read(self.path)).text != self._saved:
+                self._begin(source)
         self._list_files()
 
     def redraw(self) -> None:

@@ -53,13 +53,23 @@ class CoefficientsView(View):
         self.setLayout(
             column(top, self.refusal, self.table, label(_CONVENTION, "muted", wrap=True), margin=8)
         )
-        self.step.activated.connect(self._fill)
+        self._chosen_h: float | None = None
+        self.step.activated.connect(self._choose)
+
+    def step_for(self, record: Record) -> float:
+        """The step that the user has chosen, and until then the result's own."""
+        return self._chosen_h or (record.result.step_h if record.result else 1.0)
 
     def suits(self, record: Record) -> bool:
         return bool(record.result and record.result.model)
 
     def draw(self, shown: Sequence[Shown]) -> None:
-        self._result = shown[0].record.result
+        self._result, step_h = shown[0].record.result, self.step_for(shown[0].record)
+        self.step.select(step_h, step_caption(step_h))
+        self._fill()
+
+    def _choose(self) -> None:
+        self._chosen_h = self.step.value()
         self._fill()
 
     def _fill(self) -> None:

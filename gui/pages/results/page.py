@@ -134,7 +134,8 @@ class ResultsPage(Page):
             self._latest.start(lambda _: [analysed.get(which) or _read(which.path) for which in chosen])
 
     def _show(self, records: list[Record]) -> None:
-        self.records, entries = records, self.listing.entries
+        entries = self.listing.entries
+        self.records = records = [each for each in records if Which(each.path, each.analysis) in entries]
         listed = [entries[Which(record.path, record.analysis)] for record in records]
         shown = [Shown(records[n], entry.caption, n, len(records) == 1) for n, entry in enumerate(listed)]
         why = listed[0].test.message if listed and listed[0].test else ""
@@ -147,7 +148,8 @@ class ResultsPage(Page):
         self.again_button.setEnabled(bool(record and (record.info or record.analysis)))
 
     def _export(self, kind: str = "") -> None:
-        dialog = ExportDialog(self, self.session, self.records[0], self.sheet.coefficients.step.value(), kind)
+        record = self.records[0]
+        dialog = ExportDialog(self, self.session, record, self.sheet.coefficients.step_for(record), kind)
         dialog.exported.connect(self._exported)
         dialog.open()
 
