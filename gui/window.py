@@ -60,7 +60,8 @@ class Window(QMainWindow):
         """On the page that it is for."""
 
         def hand_over() -> None:
-            title = next((page.title for page in PAGES if page.opens(path)), None)
+            pages = sorted(PAGES, key=lambda page: (not page.claims(path), page is not type(self.current)))
+            title = next((page.title for page in pages if page.opens(path)), None)
             if title is None:
                 return show_message(self, f"{path}: is not a run, a log, a sequence or a specimen")
             self.show_page(title).open_file(path)

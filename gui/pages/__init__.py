@@ -3,6 +3,7 @@
 from gui.pages.calibration.page import CalibrationPage
 from gui.pages.instruments.page import InstrumentsPage
 from gui.pages.live.page import LivePage
+from gui.pages.on_site.page import OnSitePage
 from gui.pages.page import Page
 from gui.pages.results.page import ResultsPage
 from gui.pages.schedule.page import SchedulePage
@@ -15,7 +16,7 @@ PAGES: tuple[type[Page], ...] = (
     SequencesPage,
     SpecimensPage,
     ResultsPage,
-    # In this order: Live, Schedule, Sequences, Specimens, Results, On site, Calibration, Instruments.
+    OnSitePage,
     CalibrationPage,
     InstrumentsPage,
 )

@@ -44,5 +44,10 @@ class Page(QWidget):
         """Whether a file that is opened or dropped is for this page. The first page to say so gets it."""
         return False
 
+    @classmethod
+    def claims(cls, path: Path) -> bool:
+        """Whether a file is surely this page's. Such a page comes first, and then the page in view."""
+        return False
+
     def open_file(self, path: Path) -> None:
         """One that it `opens`."""
