@@ -12,7 +12,7 @@ from hotbox.api.results import calculate
 from hotbox.facility.files import CALIBRATION_BOARD, facility_source, load_facility, wall_source
 from hotbox.physics.transmission import admittances, laplace
 from hotbox.sequencer.sequence import sequence_source
-from hotbox.storage.run_file import read_run
+from hotbox.storage.run_file import read_run, read_run_info
 from hotbox.tomlfile import Source
 
 _BAFFLE_CORE, _SHELL_CORE = "0.03517, conductivity = ", "0.076, conductivity = "
@@ -78,6 +78,14 @@ def quiet_log(facility, wall, sequence, path, rows_of=5):
     """A run with a hundredth of the usual noise, as means over ``rows_of`` scans."""
     Direct(facility, wall, noise=0.01).run(sequence, path)
     return coarser(read_run(path).log, rows_of)
+
+
+def as_long_as_with_noise(facility, wall, sequence, path):
+    """The sequence ``fast`` with its one step as long as the usual noise makes it."""
+    Direct(facility, wall).run(sequence, path)
+    step = read_run_info(path).steps[0]
+    text = re.sub(r"min_h = .*", f"min_h = {(step.end - step.start) / 3600 - 0.01:.2f}", sequence.text)
+    return replace(sequence, text=text)
 
 
 def coarser(log, rows_of):

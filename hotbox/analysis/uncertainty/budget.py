@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from hotbox.analysis.broadband.effects import EFFECTS
 from hotbox.analysis.log import Log
 from hotbox.analysis.result import Result, jsonable
 from hotbox.analysis.uncertainty import evidence, time_constants
@@ -70,7 +71,8 @@ def with_uncertainty(result: Result, log: Log, facility: Facility) -> Result:
         | (dict(zip(RESPONSES, each.radii[:, _DAY], strict=True)) if fit else {})
         for source, each in {"noise": noise, **sensors, **parts}.items()
     ]
-    extras = {**result.extras, "uncertainty": jsonable(section)}
+    extras = {key: value for key, value in result.extras.items() if key != EFFECTS}
+    extras["uncertainty"] = jsonable(section)
     warnings = (*result.warnings, *time_constants.doubts(result))
     return replace(result, u_interval=(float(u[0]), float(u[1])), warnings=warnings, extras=extras)
 
@@ -152,7 +154,7 @@ def _calibration(
 
 def _dynamics(result: Result, total: _Limits, noise: _Limits, points: Points) -> dict[str, Any]:
     section: dict[str, Any] = {
-        "time_constants_h": time_constants.intervals(result, total.log_taus),
+        "time_constants_h": time_constants.intervals(result, total.log_taus, points.periods_h.min()),
         "response": [
             {"period_h": period_h, **dict(zip(RESPONSES, radii, strict=True))}
             for period_h, radii in zip(PERIODS_H, total.radii.T, strict=True)

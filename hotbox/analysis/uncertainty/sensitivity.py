@@ -2,6 +2,7 @@
 
 The reduction is linear in the logged columns. So it is enough to know what the columns read in the steady
 state, and when each side is driven alone, and to correct those readings again with the error in them.
+A broadband fit states its own effects, which then take the place of these.
 """
 
 import math
@@ -11,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hotbox.analysis.broadband.effects import EFFECTS, Effect
 from hotbox.analysis.result import Result
 from hotbox.arrays import Complexes, Floats
 from hotbox.facility import corrections
@@ -66,17 +68,26 @@ class Sensitivity:
 
     def to_constant(self, name: Constant) -> Change:
         """Per unit of a constant of the facility."""
-        return self._change(shifted(self.facility, {name: _NUDGE}), self.levels, 1.0)
+        return self._as_stated(name, self._change(shifted(self.facility, {name: _NUDGE}), self.levels, 1.0))
 
     def to_sensor(self, column: str) -> Change:
         """Per unit of a column's offset, or of the power meter's gain."""
         if column == "power_w":
-            return self._change(self.facility, self.levels, 1 + _NUDGE)
-        return self._change(self.facility, self.levels | {column: self.levels[column] + _NUDGE}, 1.0)
+            return self._as_stated(column, self._change(self.facility, self.levels, 1 + _NUDGE))
+        levels = self.levels | {column: self.levels[column] + _NUDGE}
+        return self._as_stated(column, self._change(self.facility, levels, 1.0))
 
     def to_u(self) -> Change:
         """Per unit of the logarithm of U alone, by which the responses are divided."""
         return Change(1.0, -(self.result.r or 0.0), -self.responses)
+
+    def _as_stated(self, source: str, stepped: Change) -> Change:
+        """A broadband fit's own effect, if it states one. R moves with U, as the films share its flux."""
+        stated: Effect | None = self.result.extras.get(EFFECTS, {}).get(source)
+        if stated is None:
+            return stepped
+        r = stepped.r - (self.result.r or 0.0) * (stated.log_u - stepped.log_u)
+        return Change(stated.log_u, r, stated.at(self.periods_h))
 
     def _change(self, box: Facility, levels: Readings, gain: float) -> Change:
         log_u, r = self._steady(box, levels, gain) - self._steady(self.facility, self.levels, 1.0)

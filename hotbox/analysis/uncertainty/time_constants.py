@@ -13,12 +13,17 @@ from hotbox.arrays import Floats
 
 #: Over U. A mode with less weight than this in both responses may be the sensors' doing.
 _FAINT_WEIGHT = 0.05
+_MERGED_LOG_LIMIT = 0.7
 
 
-def intervals(result: Result, log_limits: Floats) -> Floats:
-    """A row of low and high, in hours, for each time constant, from the 95 % limits of their logarithms."""
+def intervals(result: Result, log_limits: Floats, shortest_period_h: float) -> Floats:
+    """A row of low and high, in hours, for each time constant, from the 95 % limits of their logarithms.
+
+    Modes that are faster than the shortest period merge in the fit, however little noise there is.
+    """
     taus = np.array(result.time_constants_h)
-    factors = np.exp(log_limits[: len(taus)])
+    merged = _MERGED_LOG_LIMIT * (1 - 2 * np.pi * taus / shortest_period_h).clip(0)
+    factors = np.exp(np.hypot(log_limits[: len(taus)], merged))
     lows, faint_so_far = taus / factors, np.cumsum(_faint(result))
     reach = [lows[index : index + 1 + count].min() for index, count in enumerate(faint_so_far)]
     return np.column_stack([reach, taus * factors])

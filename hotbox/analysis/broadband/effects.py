@@ -1,0 +1,54 @@
+"""What an error in a sensor, or in a calibrated constant, does to a broadband fit.
+
+This fit finds U from the swings as well as from the means, so no formula of the steady state gives it: on a
+light wall, 1 % on the power moves U by nearly 2 %. The record is fitted again with a little of each error.
+"""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from hotbox.analysis.broadband.estimate import PERIODS_H, Estimate
+from hotbox.analysis.broadband.record import Record
+from hotbox.analysis.broadband.spectra import spectra_of
+from hotbox.arrays import Complexes, Floats
+from hotbox.facility.constants import shifted
+from hotbox.facility.corrections import required_columns
+from hotbox.facility.model import Facility
+
+EFFECTS = "effects"
+"""The key of a result's extras under which they reach the uncertainty, which then removes them."""
+_NUDGE = 1e-5
+
+
+class Effect(NamedTuple):
+    """On the logarithm of U, and on 1/B and D/B over U (two rows) at `PERIODS_H`."""
+
+    log_u: float
+    responses: Complexes
+
+    def at(self, periods_h: Floats) -> Complexes:
+        """The responses' columns for some of `PERIODS_H`."""
+        return self.responses[:, np.abs(PERIODS_H - periods_h[:, None]).argmin(axis=1)]
+
+
+def effects(found: Estimate, record: Record, facility: Facility) -> dict[str, Effect]:
+    """Per unit of each column's offset, of the power's gain, and of each constant that has a limit."""
+    constants = facility.calibration.uncertainty if facility.calibration else ()
+    wrong = {column: (_misread(record, column), facility) for column in required_columns(facility)}
+    wrong |= {name: (record, shifted(facility, {name: _NUDGE})) for name in constants}
+    right = found.best.refitted(found.best.target.spectra, PERIODS_H)
+    slopes = {
+        source: (found.best.refitted(spectra_of(*pair), PERIODS_H) - right) / _NUDGE
+        for source, pair in wrong.items()
+    }
+    return {source: Effect(row[0].real / found.u, row[2:].reshape(2, -1)) for source, row in slopes.items()}
+
+
+def _misread(record: Record, column: str) -> Record:
+    stretches = (
+        each | {column: each[column] + _NUDGE * (each[column] if column == "power_w" else 1)}
+        for each in record.stretches
+    )
+    return replace(record, stretches=tuple(stretches))
