@@ -49,7 +49,7 @@ def in_process(function: Callable[..., Any], *arguments: Any) -> Work:
 def _relay(pipe: Any, task: Task) -> Any:
     while not task.cancelled.is_set():
         try:
-            kind, value = pipe.recv() if pipe.poll(0.05) else ("", None)
+            kind, value = pipe.recv() if pipe.poll(0.05) else ("", ())
         except (EOFError, BrokenPipeError):
             raise HotboxError("the calculation stopped without an answer") from None
         if kind == "done":

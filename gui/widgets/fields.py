@@ -59,7 +59,7 @@ class NumberField(QWidget):
 
     def show_value(self, value: Any, unit: Unit | None = None) -> None:
         """``value`` is in SI."""
-        self._unit = unit or self._unit
+        self._unit: Unit = unit or self._unit
         self._shown = editable_text(value, self._unit)
         self._symbol.setText(self._unit.symbol)
         self.edit.setText(self._shown)

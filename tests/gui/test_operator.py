@@ -17,11 +17,18 @@ from hotbox.export.formats import FORMATS
 from hotbox.lab.client import Lab
 from hotbox.lab.folder import Folder
 from hotbox.storage.trace import read_trace
-from tests.support.runs import SHORT_RP515
+from tests.support.runs import COLD_SINUSOID, POWER_SINUSOID, hold
 
 #: A light board, as it is typed: thickness in mm, conductivity, density, specific heat.
 BOARD = ("50", "0,05", "300", "1400")
 U = 1 / (0.079 + 0.050 / 0.05 + 0.055)
+#: The lab's own copy of rp515, with steps that are long enough for so light a wall.
+RP515 = (
+    hold(10)
+    + COLD_SINUSOID.format(hours=21, period_h=9)
+    + COLD_SINUSOID.format(hours=9, period_h=3)
+    + POWER_SINUSOID.format(hours=15, period_h=6)
+)
 
 
 @pytest.fixture
@@ -53,7 +60,7 @@ def launch(folder):
 
 def test_the_whole_job(folder, launch, user, tmp_path):
     window = first_start(launch(), user)
-    (folder / "sequences/rp515.toml").write_text(SHORT_RP515)  # the lab's own copy: 126 h instead of 700
+    (folder / "sequences/rp515.toml").write_text(RP515)
     add_a_specimen(window, user)
     schedule_rp515(window, user)
     end_the_demonstration(window, user)
@@ -153,7 +160,7 @@ def acknowledge_an_alarm(window, user):
 
 def open_the_result(window, user):
     user.choose(window.state_bar.speed, "As fast as possible")
-    user.wait(lambda: "Test 2, rp515 on Board, finished" in user.reads(window.current.step))
+    user.wait(lambda: "Test 2, rp515 on Board, finished" in window.current.step.note.text())
     user.click(window.current, "Open the result")
     user.wait(
         lambda: (

@@ -35,7 +35,7 @@ class Diagram(QWidget):
     def __init__(self, rig: Rig) -> None:
         super().__init__()
         self.rig, self.scene = rig, Scene()
-        self.setMinimumSize((0.7 * self.canvas).toSize())
+        self.setMinimumSize((self.canvas * 0.7).toSize())
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         self.setAccessibleName("Diagram of the facility")
 

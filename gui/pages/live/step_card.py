@@ -43,7 +43,8 @@ class StepCard(QFrame):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self.setProperty("tone", "card")
-        self._session, self._last = session, None
+        self._session = session
+        self._last: Test | None = None
         self.heading, self._count = shrinking(label(tone="title")), label(tone="muted")
         self.note, self._times = label(wrap=True), label(tone="muted", wrap=True)
         self.nearness, self.whole = (

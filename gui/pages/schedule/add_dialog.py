@@ -27,7 +27,8 @@ class AddTestDialog(FormDialog):
 
     def __init__(self, parent: QWidget, session: Session, sequence: str = "", specimen: str = "") -> None:
         super().__init__(parent, "Add a test", "Add to the queue")
-        self._session, self._forecast = session, None
+        self._session = session
+        self._forecast: Forecast | None = None
         self._check = Latest(session.jobs, self._passed, self._failed)
         self._make_fields(sequence, specimen)
         self.verdict, self.findings = label(tone="heading"), label(wrap=True)
