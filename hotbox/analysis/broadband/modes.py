@@ -18,10 +18,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import solve_triangular
 
-from hotbox.analysis.broadband.spectra import Spectra
+from hotbox.analysis.broadband.spectra import Spectra, Spectrum
 from hotbox.arrays import Complexes, Floats
 
-_FAST_H = np.array([0.45, 0.2, 0.07])
+_FAST_H = np.array([0.45, 0.26, 0.13, 0.04])
 _FREE_RANGE_H = (0.5, 300.0)
 _BOX_MODES_H = np.array([0.01, 0.12, 0.3])
 _MOST_ITERATIONS = 12
@@ -36,6 +36,7 @@ _CROSS = 0.7  # of each bₖ, over U
 _OWN_DELAY = 0.15  # of how far the square's weights lie from the bₖ, over U
 _WARM_STATE_K, _COLD_STATE_K = 5.0, 20.0
 _BOX_STATE = 30.0  # W·h/m²
+_ALIASED_CROSS = 0.3  # W/(m²·K), of 1/B at the shortest periods
 _LOG_TAU = 1.0
 
 
@@ -89,6 +90,12 @@ class Fit:
         changes = (rows[1:] - rows[0]) / nudge
         by_offset = deviations[:, 2] @ changes / (_OFFSET_K * self.target.u)
         return rows[0], np.sum(np.abs(changes) ** 2, axis=0) - np.abs(by_offset) ** 2
+
+    def refitted(self, spectra: Spectra, periods_h: Floats) -> Complexes:
+        """The quantities of `moments` for a record that differs a little, by one step from this fit."""
+        target = self.target._replace(spectra=spectra, values=[each.flux for each in spectra.stretches])
+        linear = _posterior(target, self.free_h, self, moving=True)
+        return linear._quantities(linear.weights[None], periods_h)[0]
 
     def _quantities(self, weights: Floats, periods_h: Floats) -> Complexes:
         """1/B is divided by its own steady gain and D/B is shifted by its own, so that both hold at T_m."""
@@ -172,7 +179,8 @@ def _equations(
     lags = 1 / (1 + s * np.concatenate([free_h, _FAST_H]))
     shapes = 1 - _cascades(lags)
     state = stretch.pulse * np.hypot(ADMITTANCE * _WARM_STATE_K, gain * _COLD_STATE_K) / s
-    states = np.hstack([state * shapes, stretch.pulse * _BOX_STATE / (1 + s * _BOX_MODES_H)])
+    box = stretch.pulse * _BOX_STATE / (1 + s * _BOX_MODES_H)
+    states = np.hstack([state * shapes, box, _aliased(stretch, shapes, about)])
     curve = stretch.curve - square[:, 0] * (shapes @ about.delayed[1]) / gain if about else 0 * stretch.s
     terms = [
         stretch.warm - stretch.cold,
@@ -193,6 +201,14 @@ def _equations(
     )
     matrix[0] /= np.sqrt(2)  # the mean is real, so all its noise is in one equation
     return np.vstack([matrix.real, matrix.imag[1:]]), states.shape[1]
+
+
+def _aliased(stretch: Spectrum, shapes: Complexes, about: Fit | None) -> Complexes:
+    """What coarse rows may add to the flux, through the power and through each temperature."""
+    admittance = about.weights[0] + shapes @ about.delayed[0] if about else ADMITTANCE
+    heat = stretch.flux_weights["power_w"] * stretch.columns["power_w"]
+    carriers = heat, admittance * stretch.swings[:, 0], _ALIASED_CROSS * stretch.swings[:, 1]
+    return np.hstack([stretch.aliases * each[:, None] for each in carriers])
 
 
 def _cascades(lags: Complexes) -> Complexes:

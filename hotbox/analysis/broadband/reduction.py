@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from hotbox.analysis.broadband import films, held_out
+from hotbox.analysis.broadband.effects import EFFECTS, effects
 from hotbox.analysis.broadband.estimate import PERIODS_H, Estimate, estimate
 from hotbox.analysis.broadband.record import Record, record_of
 from hotbox.analysis.broadband.spectra import guard_moves, spectra_of
@@ -53,15 +54,16 @@ def analyze_broadband(log: Log, facility: Facility, method: str = "joint", step_
         r_line=line if found.per_k_half_width <= _SLOPE_KNOWN_PER_K else None,
         duration_h=float(log.time[-1] - log.time[0]) / 3600 + record.interval_h,
         warnings=(*log.warnings, *warnings, *result.warnings),
-        extras={"noise": _noise(found, result)},
+        extras={"noise": _noise(found, result), EFFECTS: effects(found, record, facility)},
     )
 
 
 def _check_u(found: Estimate, facility: Facility) -> None:
     if not found.doubts[0] <= _WORST[0]:
         raise InputError(
-            f"the record does not determine U: after {found.best.target.spectra.hours:.3g} h it is uncertain by "
-            f"{found.u_half_width:.2g} W/(m²·K). It takes a longer test, or more heat through the wall"
+            f"the record does not determine U: after {found.best.target.spectra.hours:.3g} h it is "
+            f"uncertain by {found.u_half_width:.2g} W/(m²·K). It takes a longer test, or more heat through "
+            "the wall"
         )
     if not 0 < found.u < 1 / facility.inside_film:
         raise InputError(

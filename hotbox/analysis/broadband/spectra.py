@@ -20,6 +20,8 @@ _STILL_GUARD_K = 0.05
 # Of one reading. Only their ratios matter, since the residuals give the scale.
 _NOISE = {"power_w": 0.2, "thermopile_mv": 0.003}
 _NOISE_K = 0.013
+# Where the power steps between rows, their means make the box seem to store (ωΔ)²/12 too little.
+_ALIAS_ORDERS, _ALIAS_DIVISORS = np.array([2, 3, 4]), np.array([12, 24, 120])
 
 _Curves = dict[str, Callable[[Floats], Complexes]]
 
@@ -41,6 +43,8 @@ class Spectrum:
     """A column each for T_E and T_C about their means, and for half the square of the cold face's swing."""
     curve: Complexes
     """((T_E − T_m)² − (T_C − T_m)²)/2."""
+    aliases: Complexes
+    """A column for each relative error, of one standard deviation, that a drive's steps leave in rows."""
     flux: Complexes
     warm: Complexes
 
@@ -165,6 +169,7 @@ def _spectrum(
         pulse=1 / (interval_h * np.sqrt(count)),
         swings=np.column_stack([*swings, square]),
         curve=curve + transform((stretch["t_baffle_front"] - levels.warm) ** 2 / 2),
+        aliases=(1j * omega[:, None] * interval_h) ** _ALIAS_ORDERS / _ALIAS_DIVISORS,
         flux=flux + levels.flux_offset * constant,
         warm=warm,
     )
