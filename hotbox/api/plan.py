@@ -21,7 +21,7 @@ from hotbox.storage.entries import Header, Level, Outcome
 from hotbox.storage.run_file import read_run
 from hotbox.tomlfile import PathLike, Source
 
-_LENGTHS_H = (18, 24, 30, 36, 48, 60, 72, 96, 120, 168, 240)
+_LENGTHS_H = (20, 24, 30, 36, 48, 60, 72, 96, 120, 168, 240)
 _LOOK_AHEAD = 2.0  # times the length at which the test stops
 
 

@@ -13,7 +13,7 @@ from hotbox.sequencer.rules.identified import LOOSEST_ACCURACY
 from hotbox.sequencer.sequence import MAX_HOURS, parse_sequence
 from hotbox.tomlfile import Source
 
-_SHORTEST_H = 18.0
+_SHORTEST_H = 20.0  # four fifths of less are too few to fit, so nothing can be held out
 _FINEST_ACCURACY = 0.0005
 _WARM_SIDE = 21.0  # °C, about which the steering keeps it
 _WARMEST_CHAMBER = 20.0

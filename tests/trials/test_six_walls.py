@@ -1,4 +1,4 @@
-"""`hotbox run rp515` over sockets, on each shipped wall."""
+"""`hotbox run` of both dynamic sequences over sockets, on each shipped wall."""
 
 import pytest
 
@@ -9,11 +9,11 @@ from tests.support.runs import assert_usual_tolerances, errors
 
 @pytest.mark.trial
 @pytest.mark.parametrize("wall", shipped_names("hotbox.walls"))
-def test_rp515_over_sockets(wall, tmp_path):
-    result = hotbox.run("rp515", tmp_path / "run.h5", sim=wall)
-    print(
-        "\n{}: {:.0f} h, U {:.2%}, 1/B {:.4f}, D/B {:.2%}".format(
-            wall, result.duration_h, *errors(result, wall)
-        )
-    )
+@pytest.mark.parametrize(("sequence", "longest_h"), [("fast", 72), ("rp515", 700)])
+def test_over_sockets(sequence, longest_h, wall, tmp_path):
+    result = hotbox.run(sequence, tmp_path / "run.h5", sim=wall)
+    figures = "{:.1f} h, U {:.3%}, 1/B {:.4f}, D/B {:.2%}".format(result.duration_h, *errors(result, wall))
+    print(f"\n{sequence}, {wall}: {figures}", *result.warnings)
     assert_usual_tolerances(result, wall)
+    assert result.duration_h <= longest_h
+    assert not any("settled" in warning or "converge" in warning for warning in result.warnings)

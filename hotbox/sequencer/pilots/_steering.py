@@ -41,7 +41,8 @@ def steered(evidence: Evidence, written: Shape | None) -> Plan | None:
         too_cold = place < _TOO_COLD and COLD in step.shapes
         return _milder(evidence, step.shapes[COLD], rig.controls[COLD]) if too_cold else None
     level = heater.min + min(mean, _HIGHEST_MEAN * span)
-    return Plan(step.with_shapes({POWER: _about(written or power, level, heater)}), goes_on=True)
+    wave = written if written and heating else power  # a rise keeps the swing, so that it lifts the lows too
+    return Plan(step.with_shapes({POWER: _about(wave, level, heater)}), goes_on=True)
 
 
 def _about(power: Shape, mean: float, heater: Mode) -> Shape:

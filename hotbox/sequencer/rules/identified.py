@@ -17,6 +17,8 @@ from hotbox.sequencer.evidence import Evidence
 from hotbox.sequencer.rules import Rule, Verdict, nearness
 from hotbox.sequencer.sequence import Step
 
+DETAIL = "estimate"
+"""The key of the running estimate in a verdict's detail."""
 LOOSEST_ACCURACY = 0.025
 _USUAL_ACCURACY = 0.008
 Accuracy = Annotated[Positive, Field(le=LOOSEST_ACCURACY)]
@@ -41,7 +43,8 @@ class Identified(Rule):
             found = estimate(spectra := spectra_of(record, facility))
         except InputError:
             return Verdict(False, 0.0, "did not converge yet: the record is too short to fit")
-        excess, limits, detail = self.excess(found), _limits(found), found.to_dict()
+        excess, limits = self.excess(found), _limits(found)
+        detail = {DETAIL: {"hours": record.hours, "excess": excess, **found.to_dict()}}
         if not excess <= 1:
             note = f"did not converge yet: {limits}, which is {excess:.2g} times the accuracy wanted"
             return Verdict(False, 0.95 * nearness(excess), note, detail)
