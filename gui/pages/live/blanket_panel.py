@@ -45,9 +45,9 @@ class MatrixPanel(Panel):
             keys.append((f"after {duration(earlier['hours'])}", theme().muted, "dashed"))
         for key in NAMES:
             if earlier:
-                self.plots.line(key, _curve(earlier, key), theme().muted, dashed=True)
-            self.plots.band(key, _curve(found, key), colour)
-            self.plots.line(key, _curve(found, key), colour)
+                self.plots.line(key, curve_of(earlier, key), theme().muted, dashed=True)
+            self.plots.band(key, curve_of(found, key), colour)
+            self.plots.line(key, curve_of(found, key), colour)
         self.plots.key.show_keys(keys)
 
 
@@ -56,7 +56,7 @@ def _headline(found: Detail) -> str:
     return f"U = {units.number(found['u'])} ± {units.text(found['u_half_width'], '.2g')}, surface to surface"
 
 
-def _curve(found: Detail, key: str) -> Polar:
+def curve_of(found: Detail, key: str) -> Polar:
     """Where noise could put a value on either side of 0, it has no phase."""
     rows = found["response"]
     periods_h, radii = (
