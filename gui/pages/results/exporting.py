@@ -5,7 +5,7 @@ from pathlib import Path
 
 from gui.pages.results.record import Record
 from gui.worker import Report
-from hotbox.api.results import check_destination, export_result, save_result
+from hotbox.api.results import check_destination, export_result, save_result, with_specimen
 from hotbox.errors import InputError
 from hotbox.export.document_file import write_document
 from hotbox.export.formats import FORMATS, OF_LOG, Format
@@ -72,6 +72,7 @@ def write(_: Report, record: Record, order: Order) -> list[str]:
     if order.kind == "result":
         save_result(result, path, order.force)
         return []
+    result = with_specimen(result, record.path)
     notes = export_result(
         result, path, order.kind, step=order.step_h, name=order.name, films=order.films, force=order.force
     )
