@@ -5,7 +5,10 @@ from importlib.resources import files
 
 from jinja2 import Environment, StrictUndefined
 
-from hotbox.export.document import Document, printable
+from hotbox.export.document import Document, Table, printable
+
+#: Characters: of the longest number, and of a row that fits the page in ordinary type.
+_LONGEST_FIGURE, _WIDEST_ROW = 24, 80
 
 
 def to_html(document: Document) -> str:
@@ -15,5 +18,14 @@ def to_html(document: Document) -> str:
     )
     environment.filters["base64"] = lambda content: b64encode(content).decode()
     environment.filters["kind"] = lambda block: type(block).__name__
+    environment.filters["layout"] = _layout
     template = files("hotbox.export").joinpath("page.html.j2").read_text(encoding="utf-8")
     return environment.from_string(template).render(document=document)
+
+
+def _layout(table: Table) -> str:
+    """The table's classes. A figure stays on one line, in smaller type if need be."""
+    widths = [max(map(len, column)) for column in zip(*table.rows, strict=True)]
+    if not table.headings or max(widths, default=0) > _LONGEST_FIGURE:
+        return "words"
+    return "figures dense" if sum(widths) > _WIDEST_ROW else "figures"
