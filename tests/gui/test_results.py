@@ -177,6 +177,7 @@ def test_a_refused_step_gives_no_numbers_and_no_file_is_replaced_unasked(page, u
     assert json.loads(out.read_text(encoding="utf-8"))["step_h"] == pytest.approx(1 / 60)
 
 
+@pytest.mark.trial
 def test_an_outside_log_is_analysed_and_never_replaced(page, user, steady_run, tmp_path):
     export_result(steady_run, log := tmp_path / "theirs.csv", "samples")
     assert shown(page, user, log).result.u == pytest.approx(load_wall("polystyrene").u, rel=0.01)

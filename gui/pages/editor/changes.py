@@ -39,7 +39,7 @@ def arrange(text: str, place: Place, order: Iterable[int | dict[str, Any]]) -> s
     """
     data, order = tomllib.loads(text), list(order)
     parent = reduce(getitem, place[:-1], data)
-    old = parent.get(place[-1])
+    old = parent.get(place[-1], [])
     parent[place[-1]] = [copy.deepcopy(old[each] if isinstance(each, int) else each) for each in order]
     return _checked(text, data, place, lambda lines: _with_tables(lines, place, order))
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import ClassVar
 
@@ -116,7 +117,7 @@ class EditorPage(Page):
     def save(self) -> None:
         self._finish_typing()
         if self.path:
-            self.session.act(lambda: self.path and self._write(self.path))
+            self.session.act(partial(self._write, self.path))
         elif not self._shipped and "name" in self.draft.data and self._stem() not in ("", *self.names()):
             self.session.act(lambda: self._save_named(self._stem(), rename=False))
         else:

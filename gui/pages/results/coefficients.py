@@ -84,10 +84,10 @@ class CoefficientsView(View):
             columns, said = {}, [in_the_app(str(refusal))]
         tell(self.refusal, "\n".join(f"▲ {sentence(text)}." for text in said))
         headings = ["n", *("a (outside face)" if key == "a" else key for key in columns)]
-        self.table.set_headings(headings, stretch=range(1, len(headings)))
+        self.table.set_headings(headings)  # a column that stretched could also hide an exponent
         self.table.horizontalHeader().setVisible(bool(columns))
         rows = enumerate(zip_longest(*columns.values()))
-        self.table.fill([str(n), *("" if x is None else f"{x:+.16e}" for x in terms)] for n, terms in rows)
+        self.table.fill([str(n), *("" if x is None else f"{x:.16e}" for x in terms)] for n, terms in rows)
         self.copy.setEnabled(bool(columns))
 
     def _copy(self) -> None:

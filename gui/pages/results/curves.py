@@ -88,7 +88,8 @@ def _radii(result: Result, key: str, periods_h: Floats) -> Floats:
     known = sorted((row["period_h"], row[key]) for row in rows if row.get(key) is not None)
     if not known:
         return np.full(len(periods_h), np.nan)
-    return np.asarray(np.interp(periods_h, *np.array(known).T, left=np.nan, right=np.nan))
+    at, radii = np.array(known).T
+    return np.asarray(np.interp(periods_h, at, radii, left=np.nan, right=np.nan))
 
 
 def _polar(periods_h: Floats, values: Complexes, phase: Floats, radii: Floats) -> Polar:

@@ -33,6 +33,7 @@ class Figures(QWidget):
         self.shown = {figure.name: figure for figure in figures}
         self.setVisible(bool(figures))
         clear(self._grid)
+        widths = [15 * self.fontMetrics().averageCharWidth()] * self._columns
         for index, figure in enumerate(figures):
             line, place = divmod(index, self._columns)
             parts = label(figure.name, "muted"), label(figure.number, "title"), label(figure.note, "muted")
@@ -41,5 +42,7 @@ class Figures(QWidget):
                 part.setToolTip(figure.tip)
                 part.setMinimumWidth(40)
                 self._grid.addWidget(part, 3 * line + offset, place)
-        for place in range(self._columns):
-            self._grid.setColumnStretch(place, 1)
+                part.ensurePolished()
+                widths[place] = max(widths[place], part.sizeHint().width())
+        for place, width in enumerate(widths):  # a long unit needs more than an equal share
+            self._grid.setColumnStretch(place, width)

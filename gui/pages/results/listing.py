@@ -15,6 +15,8 @@ from gui.widgets.table import Cell, Table
 from hotbox.lab.model import Test
 from hotbox.sequencer.states import State
 
+_LONGEST = 11  # letters of a sequence's name, which must leave room for the specimen's
+
 
 class Which(NamedTuple):
     """A file, and how it is analysed if its own result is not wanted."""
@@ -94,4 +96,5 @@ def _cells(entry: Entry) -> list[str | Cell]:
     u, state = unit("W/(m2 K)").number(entry.u), entry.test.state if entry.test else State.FINISHED
     outcome = Cell(u) if state == State.FINISHED else Cell(state, "warning")
     number = Cell(str(entry.test.id) if entry.test else "", "muted")
-    return [number, entry.name, Cell(entry.kind, "muted"), Cell(entry.date, "muted"), outcome]
+    kind = entry.kind if len(entry.kind) <= _LONGEST else f"{entry.kind[: _LONGEST - 1]}…"
+    return [number, entry.name, Cell(kind, "muted"), Cell(entry.date, "muted"), outcome]

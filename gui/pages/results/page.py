@@ -44,7 +44,7 @@ class ResultsPage(Page):
         self.records: list[Record] = []
         self._analysed: dict[Which, Record] = {}
         self._listed: tuple[object, float] = (None, 0.0)
-        self._wanted: list[tuple[Which, object]] = []
+        self._wanted: list[tuple[Which, int | None]] = []
         self.listing, self.sheet = Listing(), ResultSheet(session)
         self.runs, self.search = self.listing.table, self.listing.search
         self.open_button = button(
@@ -57,7 +57,10 @@ class ResultsPage(Page):
         self.export_button = button("Export…", self._export, "primary", "Ctrl+E")
         buttons = self.open_button, self.again_button, self.report_button, self.export_button
         bar = row(label(self.title, "title"), None, *buttons, spacing=6)
-        self.setLayout(column(bar, split("results", (self.listing, 1), (self.sheet, 2)), margin=12))
+        panes, width = split("results", (self.listing, 1), (self.sheet, 2)), self.fontMetrics().height() * 29
+        panes.setStretchFactor(1, 1)
+        panes.setSizes([width, 2 * width])
+        self.setLayout(column(bar, panes, margin=12))
         self._latest = Latest(session.jobs, self._show, session.failed.emit)
         self.runs.itemSelectionChanged.connect(self._load)
         self.search.textChanged.connect(self._load)

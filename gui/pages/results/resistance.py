@@ -70,7 +70,8 @@ class ResistanceView(View):
         self.plot.line(degrees(ends), ohms(fit), colour, width=1.8 if line else 0.5)
         legend |= {"Fit": (colour, "line")} if line else {}
         if result.r and (interval := result.extras.get("uncertainty", {}).get("r")):
-            self.plot.band(degrees(ends), *(ohms(fit + end - result.r) for end in interval), colour)
+            low, high = (ohms(fit + end - result.r) for end in interval)
+            self.plot.band(degrees(ends), low, high, colour)
             legend["95 % band"] = f"#55{colour[1:]}", "band"
         self.plot.points(degrees(at), ohms(r), colour, shown.symbol, hollow=True)
         if shown.alone and (calculated := shown.record.calculated) and calculated.r:

@@ -34,7 +34,7 @@ class ResponseView(_Plotted):
         return bool(record.result and curves.responses_of(record.result))
 
     def draw(self, shown: Sequence[Shown]) -> None:
-        keys, legend = self._begin(shown), {}
+        keys, legend = self._begin(shown), dict[str, tuple[str, str]]()
         for each in shown:
             for key in keys:
                 legend |= self._draw_one(each, key)

@@ -98,7 +98,7 @@ class ResponsePlots(QWidget):
         title.setAlignment(Qt.AlignmentFlag.AlignCenter)
         title.setContentsMargins(50, 0, 0, 0)
         self.plots[key] = Plot(period_axis=True), Plot(period_axis=True)
-        for place, part in enumerate((title, *self.plots[key])):
+        for place, part in enumerate[QWidget]((title, *self.plots[key])):
             self._grid.addWidget(part, place, len(self.plots) - 1)
 
 

@@ -61,7 +61,8 @@ class Section(QWidget):
             if self._wall is None:
                 painter.fillRect(area, QColor(theme().raised))
                 painter.setPen(QColor(theme().muted))
-                return painter.drawText(area, _CENTRED, "The wall is drawn once its layers are complete.")
+                painter.drawText(area, _CENTRED, "The wall is drawn once its layers are complete.")
+                return
             for (path, index), box in boxes.items():
                 _paint_layer(painter, box, self._wall.paths[path].layer[index])
             if self._chosen in boxes:
