@@ -27,14 +27,17 @@ class Decoded(NamedTuple):
     """Whether some bytes were not Unicode, and were taken as the Western Windows code page."""
 
 
-def read_bytes(path: Path, limit: int, what: str) -> bytes:
+def read_bytes(path: Path, limit: int, what: str) -> bytearray:
     """A whole file, if it is within ``limit`` bytes."""
     too_large = InputError(f"{path}: larger than the limit of {limit // 10**6} MB for {what}")
     try:
-        if path.stat().st_size > limit:
+        if (size := path.stat().st_size) > limit:
             raise too_large
         with path.open("rb") as file:
-            data = file.read() if path.is_file() else file.read(limit + 1)  # a pipe has no size
+            data = bytearray(size)
+            del data[file.readinto(data) :]
+            while len(data) <= limit and (more := file.read(_SAMPLE)):  # a pipe has no size
+                data += more
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
     if len(data) > limit:
@@ -42,7 +45,7 @@ def read_bytes(path: Path, limit: int, what: str) -> bytes:
     return data
 
 
-def decode(data: bytes, encoding: str | None = None) -> Decoded:
+def decode(data: bytes | bytearray, encoding: str | None = None) -> Decoded:
     """A byte-order mark outranks ``encoding``; without either, UTF-8 is tried first."""
     encoding = _marked(data) or encoding
     try:
@@ -50,16 +53,10 @@ def decode(data: bytes, encoding: str | None = None) -> Decoded:
     except UnicodeDecodeError:
         text, guessed = data.decode("utf-8", _WESTERN), True
     # Padding, DOS's end-of-file mark, and the marks that joining two files leaves in the middle.
-    for old, new in (
-        ("\0", ""),
-        ("\x1a", ""),
-        ("\ufeff", ""),
-        ("\r\r\n", "\n"),
-        ("\r\n", "\n"),
-        ("\r", "\n"),
-    ):
-        if old[0] in text:
-            text = text.replace(old, new)
+    for mark in "\0\x1a\ufeff":
+        text = text.replace(mark, "") if mark in text else text
+    for end in ("\r\n", "\r\n", "\r"):  # twice, for a program that ends lines in CR CR LF
+        text = text.replace(end, "\n") if "\r" in text else text
     return Decoded(unicodedata.normalize("NFC", text), guessed)
 
 
@@ -69,7 +66,7 @@ def is_binary(text: str) -> bool:
     return len(_CONTROL.findall(sample)) > 0.01 * len(sample)
 
 
-def _marked(data: bytes) -> str | None:
+def _marked(data: bytes | bytearray) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding

@@ -112,7 +112,9 @@ def parse(source: Source, model: type[M]) -> M:
         # A list whose every item has a fault is also said to be empty.
         emptied = {fault["loc"][:n] for fault in found for n in range(len(fault["loc"]))}
         found = [fault for fault in found if fault["type"] != "too_short" or fault["loc"] not in emptied]
-        faults = (f"{source.name}: {describe(fault, model)}" for fault in found)
+        faults = [f"{source.name}: {describe(fault, model)}" for fault in found[:_MOST_FAULTS]]
+        if len(found) > _MOST_FAULTS:
+            faults.append(f"and {len(found) - _MOST_FAULTS} more faults")
         raise InputError("\n".join(faults)) from None
 
 

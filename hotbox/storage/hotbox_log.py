@@ -12,9 +12,9 @@ from hotbox.facility.corrections import required_columns
 from hotbox.facility.model import Facility
 from hotbox.storage.logs.headings import matches
 from hotbox.storage.logs.limits import MAX_LOG_STEPS, check_limit
+from hotbox.storage.logs.lines import Rows
 from hotbox.storage.logs.options import LogOptions
 from hotbox.storage.logs.quantities import exact_values, values_in
-from hotbox.storage.logs.source import Rows
 from hotbox.storage.logs.table import Table, read_table
 from hotbox.storage.logs.timeline import read_timeline
 from hotbox.tomlfile import PathLike

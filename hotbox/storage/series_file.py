@@ -37,12 +37,12 @@ def read_series(
     The step comes from the file's times; a file without them needs ``step``.
     """
     table = read_table(path, options, every_row=True)
-    temperatures = _temperatures(table, inside), _temperatures(table, outside)
     given = None if step is None else parse_step(step)
     try:
         timeline = read_timeline(table)
     except NoTimeColumn:
         timeline = None
+    temperatures = _temperatures(table, inside), _temperatures(table, outside)
     found = _even_step(table, timeline) if timeline and len(timeline.time) > 1 else given
     if found is None:
         raise InputError(f"{path}: no column of times shows the step between rows; give it with --step")

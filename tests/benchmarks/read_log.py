@@ -1,6 +1,6 @@
 """The log reader's time and memory as the rows grow, beside ``pandas.read_csv`` with dates parsed.
 
-Run ``python tests/benchmarks/read_log.py``. Times are CPU seconds, the best of three.
+Run ``python tests/benchmarks/read_log.py``. Times are CPU seconds, the best of five.
 """
 
 import subprocess
@@ -39,7 +39,7 @@ def write(path, rows, *, messy):
 
 def best_seconds(*jobs):
     """The jobs take turns, so that a busy spell of the machine slows them alike."""
-    seconds = np.empty((3, len(jobs)))
+    seconds = np.empty((5, len(jobs)))
     for turn, index in np.ndindex(seconds.shape):
         start = time.process_time()
         jobs[index]()
@@ -70,8 +70,9 @@ def report(path, rows, messy):
     seconds, peak = best_seconds(*jobs[: 1 if messy else 2]), peak_megabytes(path)
     ratio = "" if messy else f"  {seconds[0] / seconds[1]:.2f} × pandas"
     print(
-        f"{'messy' if messy else 'clean'} {rows:>9,} rows  {seconds[0]:5.2f} s  {1e6 * seconds[0] / rows:.2f} µs a row"
-        f"  {peak:4.0f} MB  {1e6 * peak / rows:4.0f} bytes a row{ratio}"
+        f"{'messy' if messy else 'clean'} {rows:>9,} rows  {seconds[0]:5.2f} s"
+        f"  {1e6 * seconds[0] / rows:.2f} µs a row  {peak:4.0f} MB"
+        f"  {1e6 * peak / rows:4.0f} bytes a row{ratio}"
     )
 
 

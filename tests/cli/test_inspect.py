@@ -2,7 +2,8 @@ import pytest
 
 LOG = (
     "Wall 3\nZeit;Q (Btu/h/ft2);[bold]T (°F);Remark\n"
-    "04/03/2024 10:00;1,0;68;\n04/03/2024 10:10;2,0;-999;door\n04/03/2024 10:20;3,0;50;\n04/03/2024 11:20;4,0;32;\n"
+    "04/03/2024 10:00;1,0;68;\n04/03/2024 10:10;2,0;-999;door\n"
+    "04/03/2024 10:20;3,0;50;\n04/03/2024 11:20;4,0;32;\n"
 )
 RESPONSE = (
     "period_h;Inv B Amplitude;inv_b_phase_deg;d_over_b_amplitude;d_over_b_phase_deg\n"

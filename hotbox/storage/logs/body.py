@@ -1,26 +1,18 @@
-"""Separates the rows of data from whatever else stands below the header, and splits them into columns."""
+"""Separates the rows of data from whatever else stands below the header."""
 
-import csv
-import io
 import re
-from itertools import repeat
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from hotbox.errors import InputError
 from hotbox.storage.logs import limits
 from hotbox.storage.logs.cells import VALUES, Kind, kind_of
 from hotbox.storage.logs.headings import key_of
 from hotbox.storage.logs.layout import Layout, is_unit_row
-from hotbox.storage.logs.source import Rows, Source, counted
+from hotbox.storage.logs.lines import Rows
+from hotbox.storage.logs.source import Source, counted
 from hotbox.storage.logs.units import recognise
 
-Cells = NDArray[Any]
-"""A column: floats, or objects of which some are text."""
-
-_BLOCK_CELLS = 500_000
 _SUMMARY = re.compile(
     r"\s*(?:(?:grand )?totals?|sum|summe|mean|average|avg|mittelwert|median|min|max|m..imum|st.?d\w*)\b",
     re.IGNORECASE,
@@ -29,15 +21,13 @@ _SUMMARY = re.compile(
 
 def data_rows(source: Source, layout: Layout, width: int) -> tuple[Rows, Rows]:
     """The lines that hold data, and those that cannot be trusted because cells are lacking or extra."""
-    lines = source.lines[layout.start :]
-    rows = np.arange(layout.start, len(source.lines))
-    begins = re.compile(rf"(?:[^\t]*\t){{{layout.anchor}}} *-?\d").match
-    usual = np.fromiter(map(bool, map(begins, lines)), bool, len(lines))
+    lines = source.lines.take(slice(layout.start, None))
+    usual = lines.begin_with_digit(layout.anchor)
     usual[-10:] = False  # a row of totals may have its label in another column
-    keep = usual.copy()
-    keep[~usual] = _without_remarks(source, layout, rows[~usual])
-    counts = np.fromiter(map(str.count, lines, repeat("\t")), int, len(lines))[keep] + 1
-    rows = rows[keep]
+    unusual = np.flatnonzero(~usual)
+    unusual = unusual[lines.take(unusual).filled()]
+    usual[unusual] = _without_remarks(source, layout, layout.start + unusual)
+    rows, counts = layout.start + np.flatnonzero(usual), lines.widths[usual]
     if not len(rows):
         raise InputError(f"{source.name}: has no rows of data")
     limits.check_limit(source.name, len(rows) * width, limits.MAX_CELLS, "cells")
@@ -46,41 +36,15 @@ def data_rows(source: Source, layout: Layout, width: int) -> tuple[Rows, Rows]:
     long = counts > max(width, min(typical, width + 1))
     damaged[long] = [_has_shifted(source.lines[row], layout, width) for row in rows[long]]
     if len(rows) > 1 and source.ends_in_mid_line and rows[-1] == len(source.lines) - 1:
-        damaged[-1] |= counts[-1] < counts[-21:-1].min() or _ends_early([source.lines[n] for n in rows[-21:]])
+        damaged[-1] |= counts[-1] < counts[-21:-1].min() or _ends_early(
+            [source.lines[n].rstrip(" ") for n in rows[-21:]]
+        )
     return rows[~damaged], rows[damaged]
-
-
-def split_columns(lines: list[str], kinds: list[Kind], decimal_mark: str) -> list[Cells]:
-    """In blocks, so that one word in a column of numbers slows only its own block."""
-    import pandas as pd
-
-    width, blocks = len(kinds), []
-    size = max(1, _BLOCK_CELLS // width)
-    for start in range(0, len(lines), size):
-        frame = pd.read_csv(
-            io.BytesIO("\n".join(["\t" * width, *lines[start : start + size], ""]).encode(errors="replace")),
-            sep="\t",
-            header=0,
-            names=range(width + 1),
-            usecols=range(width),
-            index_col=False,
-            dtype={n: object for n, kind in enumerate(kinds) if kind in (Kind.STAMP, Kind.TEXT)},
-            decimal=decimal_mark,
-            quoting=csv.QUOTE_NONE,
-            skip_blank_lines=False,
-            keep_default_na=False,
-            na_values=["", " ", "NAN", "NaN", "nan"],
-            low_memory=False,
-        )
-        blocks.append(
-            [each.to_numpy(float if each.dtype.kind in "fiub" else object) for _, each in frame.items()]
-        )
-    return [np.concatenate(parts) for parts in zip(*blocks, strict=True)]
 
 
 def _without_remarks(source: Source, layout: Layout, rows: Rows) -> list[bool]:
     """Which of these lines are data, if perhaps faulty, and not a blank, a comment, a header or a total."""
-    header = source.lines[max(0, layout.start - 8) : layout.start]
+    header = source.lines.take(slice(max(0, layout.start - 8), layout.start))
     known = {key_of(line) for line in header}
     keep, remarks = [], []
     for row in rows.tolist():
@@ -114,7 +78,7 @@ def _check_header_is_the_same(source: Source, layout: Layout, row: int) -> None:
     names = {key_of(name) for name in source.lines[layout.names].split("\t")} - {""}
     is_header = all(cell.strip() for cell in cells[1 : layout.filled]) and names & set(map(key_of, cells))
     is_units = is_unit_row(cells) and any(recognise(cell) for cell in cells)
-    later = source.lines[row + 1 : row + 6]
+    later = source.lines.take(slice(row + 1, row + 6))
     if (is_header or is_units) and any(_is_data(line, layout) for line in later if line.strip()):
         raise source.error(row, "a second header has other columns or units; save each part as its own file")
 

@@ -13,6 +13,7 @@ from hotbox.storage.logs.units import CELSIUS, KELVIN, Unit, recognise
 
 _ABSOLUTE_ZERO = -273.15
 _COLDEST_KELVIN = 150.0
+_UNITS = re.compile(r"(?<![a-z])units?\b", re.IGNORECASE)
 _NOTABLE = ("temperature", "heat flux", "power")
 
 
@@ -40,7 +41,7 @@ def read_column(table: Table, index: int) -> Column:
     heading = table.headings[index]
     units = [] if table.kinds[index] is Kind.STAMP else _units(table, index)
     text = units[0] if units else ""
-    if fault := _fault(table, index, units):
+    if fault := table.faults.get(index) or _fault(table, index, units):
         notes_of_fault = (fault,) if table.kinds[index] is Kind.NUMBER else ()
         return Column(
             heading.name,
@@ -73,8 +74,10 @@ def _units(table: Table, index: int) -> list[str]:
     if heading.is_unit_given:
         return [heading.unit]
     texts = [heading.unit, *sorted(table.parsed(index).units)]
-    if any(re.search(r"(?i)(?<![a-z])units?\b", each.name) for each in table.headings[index + 1 : index + 2]):
-        texts += sorted(filter(recognise, set(table.text(index + 1))))
+    for beside in (index + 1, index - 1):
+        is_taken = beside < index and beside > 0 and table.kinds[beside - 1] is Kind.NUMBER
+        if 0 <= beside < len(table.headings) and _UNITS.search(table.headings[beside].name) and not is_taken:
+            texts += sorted(filter(recognise, set(table.text(beside))))
     return list({recognise(text) or text: text for text in reversed(texts) if text}.values())[::-1]
 
 

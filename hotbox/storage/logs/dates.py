@@ -9,7 +9,7 @@ import numpy as np
 from hotbox.arrays import Floats
 from hotbox.errors import InputError
 from hotbox.storage.logs.spelling import Style
-from hotbox.storage.logs.stamps import DAY, Stamps
+from hotbox.storage.logs.stamps import DAY, Stamps, text_of
 
 #: Where the year, the month and the day stand.
 ORDERS = {"dmy": (2, 1, 0), "mdy": (2, 0, 1), "ymd": (0, 1, 2)}
@@ -42,7 +42,7 @@ def wall_times(
 
     ``header`` is the text above the data, which may show the order. ``place`` names a row for an error.
     """
-    changed = (stamps.date[1:] != stamps.date[:-1]).any(axis=1) | (np.diff(stamps.style) != 0)
+    changed = np.any([part[1:] != part[:-1] for part in (*stamps.date.T, stamps.style)], axis=0)
     starts = np.flatnonzero(np.concatenate([[True], changed]))
     runs = _Runs(stamps, starts, np.diff(starts, append=len(stamps.style)))
     reading = Reading(given) if (given := check_order(given)) else _settle(runs, header, place)
@@ -104,7 +104,7 @@ def _settle(runs: _Runs, header: str, place: Callable[[int], str]) -> Reading:
     midnights = [runs.midnights(each) for each in readings]
     if all(np.array_equal(each, midnights[0], equal_nan=True) for each in midnights):
         return readings[0]
-    cell = str(runs.stamps.cells[open_rows[0]]).strip()
+    cell = text_of(runs.stamps.cells[open_rows[0]])
     hinted = _hinted([each.order for each in readings if each.order], cell, header)
     if len(hinted) == 1:
         return next(each for each in readings if each.order == hinted[0])

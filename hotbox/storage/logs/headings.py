@@ -102,6 +102,8 @@ def listed(columns: Sequence[Named]) -> str:
 
 def _split_unit(name: str, names: list[str]) -> tuple[str, str]:
     name = _STATISTIC.sub("", _SERIALS.sub("", name[:200]).strip())
+    if not name.isalnum() and (whole := recognise(name)) and whole.quantity in ("temperature", "heat flux"):
+        return name, name
     for found in reversed(list(_BRACKETS.finditer(name))):
         unit = (found[1] or found[2]).strip()
         if recognise(unit) or _UNIT_LIKE.fullmatch(unit):

@@ -9,6 +9,7 @@ import numpy as np
 from hotbox.arrays import Floats
 from hotbox.storage.logs.cells import Kind, kind_of, number_in
 from hotbox.storage.logs.dates import wall_times
+from hotbox.storage.logs.lines import Lines
 from hotbox.storage.logs.source import Source
 from hotbox.storage.logs.stamps import read_stamps
 
@@ -30,7 +31,9 @@ class _Segment:
 
 def is_labview(source: Source) -> bool:
     """Whether the file begins as LabVIEW's do."""
-    return any(line.strip().casefold().startswith("labview measurement") for line in source.lines[:10])
+    return any(
+        line.strip().casefold().startswith("labview measurement") for line in source.lines.take(slice(10))
+    )
 
 
 def flatten(source: Source, date_order: str | None) -> None:
@@ -56,7 +59,8 @@ def flatten(source: Source, date_order: str | None) -> None:
             raise source.error(row, "the channels have different times; save them with one X column")
         lines.append(_joined(stamp, cells, own_times))
     source.ends_in_mid_line &= rows[-1] == len(source.lines) - 1
-    source.lines, source.line_numbers = lines, source.line_numbers[[first.heading, first.heading, *rows]]
+    source.lines = Lines.of("\n".join([*lines, ""]).encode())
+    source.line_numbers = source.line_numbers[[first.heading, first.heading, *rows]]
 
 
 def _joined(first: str, cells: list[str], left_out: list[int]) -> str:
@@ -96,7 +100,8 @@ def _times(source: Source, segments: list[_Segment], date_order: str | None) -> 
     starts = wall_times(stamps, date_order, "", lambda row: f"{source.name}: its Date")[0]
     if np.isnan(starts).any():
         source.notes.append("the header gives no readable date and time, so the times count from 1970-01-01")
-    parts, counted = [], False
+    parts: list[Floats] = []
+    counted = False
     for segment, start in zip(segments, starts, strict=True):
         x = np.array([_value(source.lines[row].partition("\t")[0]) for row in segment.rows])
         x0 = np.nan_to_num(_value(segment.first("x0")))

@@ -8,6 +8,7 @@ from itertools import islice
 from hotbox.errors import InputError
 from hotbox.storage.logs import limits
 from hotbox.storage.logs.cells import VALUES, Kind, kind_of
+from hotbox.storage.logs.lines import Lines
 from hotbox.storage.logs.source import Source
 from hotbox.storage.logs.units import bare, recognise
 
@@ -57,6 +58,8 @@ def find_layout(source: Source, header: tuple[int, int] | None = None) -> Layout
 
 def is_unit_row(cells: list[str]) -> bool:
     """Whether at least half of what a row says is units."""
+    if "RN" in cells:  # Campbell's unit for the record number
+        return True
     units = [bare(cell) for cell in cells if cell.strip()]
     bracketed = all(cell.strip()[:1] in "([" for cell in cells)
     return bool(units) and (
@@ -70,10 +73,10 @@ def _kinds(line: str) -> list[Kind]:
 
 def _typical_rows(source: Source) -> list[list[Kind]]:
     """From the end of the file, where no preamble can outnumber them, and from all through a long one."""
-    lines = source.lines
-    last = islice((line for line in reversed(lines) if line.strip()), limits.MAX_PREAMBLE_LINES)
-    spread = lines[limits.MAX_PREAMBLE_LINES :: max(1, len(lines) // _SAMPLE_ROWS)]
-    rows = []
+    filled = source.lines.filled()
+    last = source.lines.take(filled[::-1][: limits.MAX_PREAMBLE_LINES])
+    spread = source.lines.take(filled[limits.MAX_PREAMBLE_LINES :: max(1, len(filled) // _SAMPLE_ROWS)])
+    rows: list[list[Kind]] = []
     for part in (last, spread):
         rows += islice(filter(_holds_values, (_kinds(_narrow(source, line)) for line in part)), _SAMPLE_ROWS)
     if not rows:
@@ -95,7 +98,7 @@ def _holds_values(row: list[Kind]) -> bool:
 def _first_row(source: Source, kinds: tuple[Kind, ...], anchor: int) -> int:
     """The first that is like the typical rows. Before any words, a lone value is a title or a count."""
     values = [n for n, kind in enumerate(kinds) if kind in VALUES]
-    for index, line in enumerate(source.lines[: limits.MAX_PREAMBLE_LINES + 1]):
+    for index, line in enumerate(source.lines.take(slice(limits.MAX_PREAMBLE_LINES + 1))):
         row = _kinds(_narrow(source, line)) + [Kind.BLANK] * len(kinds)
         alike, words = (sum(row[n] is (kind or kinds[n]) for n in values) for kind in (None, Kind.TEXT))
         enough = alike >= min(2, len(values)) or (index > 0 and line.count("\t") + 1 >= len(kinds))
@@ -118,9 +121,13 @@ def _precedes_header(source: Source, index: int, values: list[int]) -> bool:
         row = _kinds(line) + [Kind.BLANK] * (values[-1] + 1)
         return all(row[n] is Kind.TEXT for n in values[len(values) > 1 :])
 
-    following = source.lines[index + 1 : index + 1 + _HEADER_ROWS]
+    following = list(source.lines.take(slice(index + 1, index + 1 + _HEADER_ROWS)))
     has_values = any(kind in VALUES for line in following[-1:] for kind in _kinds(line))
-    return has_values and any(map(is_header, following)) and not any(map(is_header, source.lines[:index]))
+    return (
+        has_values
+        and any(map(is_header, following))
+        and not any(map(is_header, source.lines.take(slice(index))))
+    )
 
 
 def _may_be_header(line: str, kinds: tuple[Kind, ...], anchor: int) -> bool:
@@ -128,7 +135,7 @@ def _may_be_header(line: str, kinds: tuple[Kind, ...], anchor: int) -> bool:
     return bool(line.strip()) and row[anchor] is not kinds[anchor]
 
 
-def _without_faulty_data(lines: list[str], above: list[int], used: list[int]) -> list[int]:
+def _without_faulty_data(lines: Lines, above: list[int], used: list[int]) -> list[int]:
     """Numbers below a row of names are data that lack a time, unless they name channels beside "Time"."""
     kinds = {index: [kind_of(cell) for cell in _cells(lines[index], used)] for index in above}
     worded = [index for index in above if 2 * kinds[index].count(Kind.TEXT) > len(used)]
@@ -140,7 +147,7 @@ def _without_faulty_data(lines: list[str], above: list[int], used: list[int]) ->
 
 
 def _header(
-    lines: list[str], above: list[int], used: list[int]
+    lines: Lines, above: list[int], used: list[int]
 ) -> tuple[int | None, int | None, tuple[int, ...]]:
     """The names are the row that tells the most columns apart; of two such rows, the lower."""
     cells = {index: _cells(lines[index], used) for index in above}
@@ -160,9 +167,9 @@ def _header(
 
 
 def _gives_units(cells: list[str], below_names: bool) -> bool:
-    if not below_names:
-        return any(map(recognise, cells)) and all(recognise(cell) or not bare(cell) for cell in cells)
     known = [unit for cell in cells if (unit := recognise(cell)) and unit.quantity not in (None, "time")]
+    if not below_names:
+        return bool(known) and all(recognise(cell) or not bare(cell) for cell in cells)
     return not all(map(_STATISTIC.fullmatch, filter(None, cells))) and (is_unit_row(cells) or bool(known))
 
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from hotbox.arrays import Floats
 from hotbox.errors import InputError
-from hotbox.storage.logs.body import Cells
 from hotbox.storage.logs.cells import Kind, Number, kind_of, number_in
-from hotbox.storage.logs.source import Rows
+from hotbox.storage.logs.lines import Rows
+from hotbox.storage.logs.splitting import Cells
 
 MARKS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 _OVERLOAD = 1e30
@@ -72,6 +72,8 @@ def parse_numbers(cells: Cells, mark: str, *, is_mark_given: bool) -> Parsed:
 def failure_codes(values: Floats, given: Iterable[str]) -> Rows:
     """The rows that hold a logger's code for a failed reading."""
     own = [n.comma if math.isnan(n.point) else n.point for n in map(number_in, given)]
+    if not own and np.fmin.reduce(values) > -99 and np.fmax.reduce(values) < 300:
+        return _NO_ROWS
     size = np.abs(values)
     rows = np.flatnonzero(~np.isnan(values) if own else size >= 99)
     failed = (size[rows] >= _OVERLOAD) | np.isin(values[rows], [*_CODES, *own])
@@ -86,9 +88,10 @@ def failure_codes(values: Floats, given: Iterable[str]) -> Rows:
 
 
 def _number(text: str, mark: str) -> Number:
-    if mark == "." and "_" not in text:
+    if "_" not in text and (mark == "." or "." not in text):
         try:
-            return Number(float(text), math.nan)
+            value = float(text.replace(mark, "."))
+            return Number(value, math.nan) if mark == "." else Number(math.nan, value)
         except ValueError:
             pass
     return number_in(text)

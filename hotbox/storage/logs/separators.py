@@ -10,6 +10,7 @@ BREAK = "\x1e"
 """Stands for a line break inside a quoted cell."""
 _SAMPLE_LINES = 24
 _SAMPLE_CHARACTERS = 400_000
+_DIGIT = re.compile(r"\d")
 _WRAPPED = re.compile(r'^"((?:[^"\n]|"")*+)"[;,\t]*$', re.MULTILINE)
 _QUOTED = r'"((?:[^"]|""){0,2000}+)"'
 _IN_A_STAMP = re.compile(r"(?<=[-/.]\d\d)(\d\d)?\t(?=\d\d?:\d\d)|(?<=:\d\d)()\t(?=[AaPp][Mm]\b)")
@@ -26,8 +27,9 @@ def find_separator(text: str, given: str | None) -> str:
         return declared[1]
     head, tail = text[:_SAMPLE_CHARACTERS].split("\n", _SAMPLE_LINES)[:_SAMPLE_LINES], _last_lines(text)
     worded = [line for line in head if re.search(r"[^\W\d]{2}", line)]
-    shares = {each: _share_of_values(tail, each) for each in NAMES.values()}
-    shares[" "] -= 0.3  # spaces also stand within cells
+    shares = {each: _share_of_values(tail, each) for each in "\t;|," if each in tail or each == "\t"}
+    if max(shares.values()) < 0.7:
+        shares[" "] = _share_of_values(tail, " ") - 0.3  # spaces also stand within cells
     best = [each for each, share in shares.items() if share >= max(shares.values()) - 0.02]
     lines = tail.split("\n")
     frequent = [each for each in best if 2 * sum(each in line for line in lines) > len(lines)]
@@ -80,8 +82,11 @@ def _spaces_to_tabs(text: str) -> str:
 
 
 def _last_lines(text: str) -> str:
-    lines = text[-_SAMPLE_CHARACTERS:].rsplit("\n", 2000)[-2000:]
-    return "\n".join([line for line in lines if re.search(r"\d", line)][-_SAMPLE_LINES:])
+    end = len(text)
+    if not _DIGIT.search(text, max(0, end - 100)):  # a spreadsheet may add any number of empty rows
+        end = text.find("\n", len(text.rstrip('\n\t ,;"'))) + 1 or end
+    lines = text[max(0, end - _SAMPLE_CHARACTERS) : end].rsplit("\n", 200)[-200:]
+    return "\n".join([line for line in lines if _DIGIT.search(line)][-_SAMPLE_LINES:])
 
 
 def _share_of_values(sample: str, separator: str) -> float:

@@ -2,21 +2,18 @@
 
 import codecs
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
 from hotbox.decoding import decode, is_binary, read_bytes
 from hotbox.errors import InputError
-from hotbox.storage.logs import limits, separators
-from hotbox.storage.logs.limits import check_limit
+from hotbox.storage.logs import limits, plain, separators
+from hotbox.storage.logs.lines import Lines, Rows
 from hotbox.storage.logs.options import LogOptions
 from hotbox.storage.logs.workbook import read_sheet
 from hotbox.tomlfile import PathLike
-
-Rows = NDArray[np.intp]
 
 _FOREIGN = re.compile(r"[^\x00-\x7f°²³µ·º\xa0]")
 _OTHER_FILES = {
@@ -33,7 +30,7 @@ class Source:
     """A file's lines. Each stage of reading adds what it found to ``notes`` and ``details``."""
 
     name: str
-    lines: list[str]
+    lines: Lines
     line_numbers: Rows
     format: str = "CSV"
     ends_in_mid_line: bool = False
@@ -51,32 +48,52 @@ def open_source(path: PathLike, options: LogOptions) -> Source:
     """The kind of file is judged by its contents, not its name."""
     name, data = str(path), read_bytes(Path(path), limits.MAX_BYTES, "a table")
     if data.startswith(b"PK\x03\x04"):
-        title, lines = read_sheet(name, data, options.sheet)
+        title, rows = read_sheet(name, data, options.sheet)
+        lines = Lines.of("\n".join([*rows, ""]).encode(errors="replace"))
         return Source(name, lines, np.arange(1, len(lines) + 1), "xlsx", details={"sheet": title})
     for start, cause in _OTHER_FILES.items():
         if data.startswith(start):
             raise InputError(f"{name}: {cause}")
-    text, guessed = decode(data, _encoding(options.encoding))
-    del data
+    return _from_text(name, data, options)
+
+
+def _from_text(name: str, data: bytearray, options: LogOptions) -> Source:
+    start = 0 if options.separator else plain.plain_start(data)
+    text, guessed = decode(data[:start] if start else data, _encoding(options.encoding))
     if is_binary(text):
         raise InputError(f"{name}: is not a text file; export it as CSV or xlsx")
-    check_limit(name, text.count("\n"), limits.MAX_ROWS, "lines")
-    _check_line_length(name, text)
-    text = separators.unwrapped(text)
-    separator = separators.find_separator(text, options.separator)
+    _check_line_length(name, data if start else text.encode(errors="replace"))
+    if start:
+        separator = separators.find_separator(
+            text + data[max(start, len(data) - plain.HEAD_BYTES) :].decode(), None
+        )
+        if separator == " " or not separator.isascii():
+            return _from_text(name, data, replace(options, separator=separator))
+        plain.put_tabs(data, start, separator)
+    else:
+        text = separators.unwrapped(text)
+        separator = separators.find_separator(text, options.separator)
     text = separators.with_tabs(text, separator)
-    lines = text.split("\n")
-    source = Source(name, lines, np.arange(1, len(lines) + 1), "TSV" if separator == "\t" else "CSV")
+    data[: start or None] = text.replace(separators.BREAK, " ").encode(errors="replace")
+    source = _as_source(name, data, text, "TSV" if separator == "\t" else "CSV")
+    source.details["separator"] = next((k for k, v in separators.NAMES.items() if v == separator), separator)
     if guessed and _FOREIGN.search(text, 0, 1_000_000):
         source.notes.append("the text is not Unicode; if accents or names look wrong, give --encoding")
-    source.ends_in_mid_line = bool(lines[-1])
-    source.details["separator"] = {mark: key for key, mark in separators.NAMES.items()}.get(
-        separator, separator
-    )
-    if separators.BREAK in text:
-        source.line_numbers[1:] += np.cumsum([line.count(separators.BREAK) for line in lines[:-1]], dtype=int)
-        source.lines = [line.replace(separators.BREAK, " ") for line in lines]
     return source
+
+
+def _as_source(name: str, data: bytearray, text: str, kind: str) -> Source:
+    """``text`` shows the line breaks within cells, which count in an editor's numbering."""
+    if is_cut := not data.endswith(b"\n"):
+        data += b"\n"
+    lines = Lines.of(data, limits.MAX_ROWS)
+    if len(lines) > limits.MAX_ROWS:
+        raise InputError(f"{name}: has more lines than the limit of {limits.MAX_ROWS:,}")
+    numbers = np.arange(1, len(lines) + 1)
+    if separators.BREAK in text:
+        breaks = [line.count(separators.BREAK) for line in text.split("\n")] + [0] * len(lines)
+        numbers[1:] += np.cumsum(breaks[: len(lines) - 1], dtype=int)
+    return Source(name, lines, numbers, kind, is_cut)
 
 
 def counted(lines: Rows, noun: str) -> str:
@@ -94,11 +111,11 @@ def _encoding(name: str | None) -> str | None:
     return name
 
 
-def _check_line_length(name: str, text: str) -> None:
+def _check_line_length(name: str, data: bytes | bytearray) -> None:
     start, longest = 0, limits.MAX_LINE_LENGTH
-    while len(text) - start > longest:
-        end = text.rfind("\n", start, start + longest + 1)
+    while len(data) - start > longest:
+        end = data.rfind(b"\n", start, start + longest + 1)
         if end < 0:
-            line = text.count("\n", 0, start) + 1
+            line = data.count(b"\n", 0, start) + 1
             raise InputError(f"{name}: line {line}: is longer than the limit of {longest:,} characters")
         start = end + 1

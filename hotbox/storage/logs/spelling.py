@@ -97,7 +97,7 @@ def spelling_of(shape: str) -> Spelling | None:
     words = [word for word in re.findall("[a-z]+", rest) if not _FILLER.fullmatch(word)]
     zones = [ZONE_HOURS[word] for word in words if word in ZONE_HOURS]
     months = [_month(word) for word in words if word not in ZONE_HOURS]
-    if not all(months) or len(months) > 1 or re.search(r"[^a-z1 ,./_'()\[\]#-]", rest):
+    if not all(months) or len(months) > 1 or re.search(r"[^a-z1 ,./_'()\[\]-]", rest):
         return None
     date = _date(rest, bool(months))
     if date is None or not (date[0] or clock) or (not date[0] and rest.strip(" z'[]")):

@@ -9,8 +9,7 @@ from hotbox.arrays import Floats
 from hotbox.storage.logs.spelling import LONGEST_CELL, Span, Spelling, Style, plain, spelling_of
 
 DAY = 86400.0
-_BLOCK = 50_000
-_SHAPE = bytes.maketrans(b"0123456789", b"1" * 10)
+_BLOCK = 20_000
 
 
 @dataclass(frozen=True)
@@ -28,17 +27,18 @@ class Stamps:
 
 
 def read_stamps(cells: np.ndarray) -> Stamps:
-    """``cells`` are strings, with NaN for a blank."""
+    """``cells`` are strings, or UTF-8 bytes."""
     import pandas as pd
 
     count = len(cells)
     seconds, offset = np.full((2, count), np.nan)
-    stamps = Stamps(cells, np.zeros(count, np.int8), np.zeros((count, 3), np.int16), seconds, offset)
+    stamps = Stamps(cells, np.zeros(count, np.int8), np.zeros((3, count), np.int16).T, seconds, offset)
     for start in range(0, count, _BLOCK):
-        texts = _as_bytes(cells[start : start + _BLOCK])
+        texts = _as_ascii(cells[start : start + _BLOCK])
         digits = texts.view(np.uint8).reshape(len(texts), -1)
-        shapes = np.frombuffer(texts.tobytes().translate(_SHAPE), texts.dtype)
-        if (shapes == shapes[0]).all():
+        value = digits - np.uint8(ord("0"))
+        shapes = (digits - (value < 10) * (value - np.uint8(1))).view(texts.dtype).ravel()
+        if shapes.tobytes() == shapes[:1].tobytes() * len(shapes):
             _fill(stamps, slice(start, start + len(texts)), digits, spelling_of(shapes[0].decode()))
             continue
         codes, distinct = pd.factorize(shapes.astype(object))
@@ -48,12 +48,16 @@ def read_stamps(cells: np.ndarray) -> Stamps:
     return stamps
 
 
-def _as_bytes(cells: np.ndarray) -> NDArray[np.bytes_]:
-    try:
-        texts = cells.astype(f"S{LONGEST_CELL}")
-    except UnicodeEncodeError:
-        texts = np.array([plain(str(cell)[:LONGEST_CELL]) for cell in cells], f"S{LONGEST_CELL}")
-    return texts.astype(f"S{max(1, np.strings.str_len(texts).max())}")
+def text_of(cell: object) -> str:
+    """One of the cells that `read_stamps` takes."""
+    return (cell.decode(errors="replace") if isinstance(cell, bytes) else str(cell)).strip()
+
+
+def _as_ascii(cells: np.ndarray) -> NDArray[np.bytes_]:
+    if cells.dtype.kind == "S" and cells.tobytes().isascii():
+        return np.ascontiguousarray(cells)
+    texts = (text_of(cell)[:LONGEST_CELL] for cell in cells.tolist())
+    return np.array([text if text.isascii() else plain(text) for text in texts], "S")
 
 
 def _fill(stamps: Stamps, rows: slice | np.ndarray, digits: np.ndarray, spelling: Spelling | None) -> None:
@@ -63,7 +67,7 @@ def _fill(stamps: Stamps, rows: slice | np.ndarray, digits: np.ndarray, spelling
     if spelling.clock:
         seconds = _seconds(digits, spelling)
         stamps.seconds[rows], valid = seconds, ~np.isnan(seconds)
-    stamps.style[rows] = valid * spelling.style
+    stamps.style[rows] = valid * np.int8(spelling.style)
     parts = [_number(digits, span) for span in spelling.date]
     if spelling.style is Style.NAMED_MONTH:
         parts.insert(1, np.full(len(digits), spelling.month))
@@ -85,14 +89,16 @@ def _seconds(digits: np.ndarray, spelling: Spelling) -> Floats:
     seconds = 3600 * hour + 60 * minute + second + millisecond / 1000
     if "fraction" in spelling.clock:
         start, stop = spelling.clock["fraction"]
-        stop = min(stop, start + 9)
+        stop = min(stop, start + 7)
         seconds += _number(digits, (start, stop)) / 10 ** (stop - start)
     valid = (minute < 60) & (second <= 60) & ((seconds <= DAY) | (spelling.style is Style.NONE))
     return np.where(valid, seconds, np.nan)
 
 
 def _number(digits: np.ndarray, span: Span | None) -> NDArray[np.int32]:
-    value = np.zeros(len(digits), np.int32)
-    for place in range(*span or (0, 0)):
-        value = 10 * value + (digits[:, place] - ord("0"))
-    return value
+    start, stop = span or (0, 0)
+    value = digits[:, start].astype(np.int32) if span else np.zeros(len(digits), np.int32)
+    for place in range(start + 1, stop):
+        value *= 10
+        value += digits[:, place]
+    return value - ord("0") * (10 ** (stop - start) // 9)

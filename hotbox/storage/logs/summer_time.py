@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from hotbox.arrays import Floats
-from hotbox.storage.logs.source import Rows
+from hotbox.storage.logs.lines import Rows
 
 HOUR = 3600.0
 # Between them these have the dates and hours of change of nearly all places that change their clocks.

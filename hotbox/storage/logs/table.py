@@ -5,13 +5,15 @@ from dataclasses import dataclass, field, replace
 
 from hotbox.errors import InputError
 from hotbox.storage.logs import labview
-from hotbox.storage.logs.body import Cells, data_rows, split_columns
+from hotbox.storage.logs.body import data_rows
 from hotbox.storage.logs.cells import VALUES, Kind, kind_of
 from hotbox.storage.logs.headings import Heading, find_column, matches, read_headings
 from hotbox.storage.logs.layout import Layout, find_layout
+from hotbox.storage.logs.lines import Lines, Rows
 from hotbox.storage.logs.numbers import Parsed, find_decimal_mark, parse_numbers
 from hotbox.storage.logs.options import LogOptions
-from hotbox.storage.logs.source import Rows, Source, counted, open_source
+from hotbox.storage.logs.source import Source, counted, open_source
+from hotbox.storage.logs.splitting import Cells, split_columns
 from hotbox.storage.logs.units import recognise
 from hotbox.tomlfile import PathLike
 
@@ -34,12 +36,14 @@ class Table:
     headings: list[Heading]
     kinds: list[Kind]
     cells: list[Cells]
-    lines: list[str]
+    lines: Lines
     line_numbers: Rows
     decimal_mark: str
     options: LogOptions
     notes: list[str]
     details: dict[str, str]
+    faults: dict[int, str] = field(default_factory=dict)
+    """For a column that cannot be used, the reason."""
     _parsed: dict[int, Parsed] = field(default_factory=dict)
 
     def __len__(self) -> int:
@@ -97,11 +101,12 @@ def read_table(path: PathLike, options: LogOptions | None = None, *, every_row: 
     rows, damaged = data_rows(source, layout, len(headings))
     if len(damaged) > (0 if every_row else max(1, _MOST_DAMAGED * len(rows))) or not len(rows):
         raise _wrong_width(source, damaged[0], len(headings))
-    lines = [source.lines[row] for row in rows.tolist()]
-    mark = find_decimal_mark([*lines[:30], *lines[:: max(1, len(lines) // 100)]], options.decimal)
+    lines = source.lines.take(rows)
+    sample = [*lines.take(slice(30)), *lines.take(slice(None, None, max(1, len(lines) // 100)))]
+    mark = find_decimal_mark(sample, options.decimal)
     source.details["decimal mark"] = "comma" if mark == "," else "point"
     kinds = [*layout.kinds, *[Kind.BLANK] * len(headings)][: len(headings)]
-    header, titles = ("\n".join(source.lines[:stop]) for stop in (layout.start, layout.names or 0))
+    header, titles = ("\n".join(source.lines.take(slice(stop))) for stop in (layout.start, layout.names or 0))
     maker = next(
         (key for key, sign in _MAKERS.items() if re.search(sign, header, re.I | re.M)), source.format
     )

@@ -55,7 +55,9 @@ def read_times(table: Table, wanted: str | None) -> WallTimes:
     if chosen in full:
         return _from_stamps(table, chosen, None)
     date = chosen if chosen in dated else next(iter(dated), None)
-    clock = chosen if chosen in clocks else next(iter(clocks), None)
+    clock = (
+        chosen if chosen in clocks else min(clocks, key=lambda n: abs(n - (date or 0) - 0.1), default=None)
+    )
     if date is not None:
         return _from_stamps(table, date, time_of_day(table, clock, date))
     if parts := _from_parts(table, clock):
@@ -66,6 +68,15 @@ def read_times(table: Table, wanted: str | None) -> WallTimes:
     if clock is not None:
         return _from_clock(table, clock)
     raise _no_times(table)
+
+
+def dated_times(table: Table, column: int, order: str | None) -> Floats:
+    """The times of one column of dates, with the time of day from the next column if that has it."""
+    has_clock = (
+        table.kinds[column + 1 : column + 2] == [Kind.STAMP] and not _sample(table, column + 1).style.any()
+    )
+    table = replace(table, options=replace(table.options, date_order=order))
+    return _from_stamps(table, column, time_of_day(table, column + 1, column) if has_clock else None).wall
 
 
 def _sample(table: Table, column: int) -> Stamps:
@@ -86,7 +97,7 @@ def _from_stamps(
 ) -> WallTimes:
     stamps = read_stamps(stamp_cells(table, date) if cells is None else cells)
     if day:
-        is_blank = np.array([not str(cell).strip() or cell != cell for cell in stamps.cells])
+        is_blank = np.strings.str_len(np.strings.strip(stamps.cells)) == 0
         above = np.maximum.accumulate(np.where(is_blank, 0, np.arange(len(is_blank))))  # a date written once
         style = np.where(np.isnan(day.seconds), Style.NONE, stamps.style[above]).astype(np.int8)
         stamps = Stamps(stamps.cells, style, stamps.date[above], day.seconds, day.offset)
@@ -112,7 +123,7 @@ def _from_parts(table: Table, clock: int | None) -> WallTimes | None:
         return None
     year, month, day = (table.parsed(n).values for n in found)
     digits = 10_000 * np.where(year < 100, year + 2000, year) + 100 * month + day
-    cells = np.char.mod("%.0f", digits).astype(object)
+    cells = np.char.mod("%.0f", digits)
     times = _from_stamps(table, found[0], time_of_day(table, clock, max(found)), cells)
     return replace(times, columns=(*found, *times.columns[1:]))
 
@@ -150,7 +161,7 @@ def _from_numbers(table: Table, column: int, clocks: list[int]) -> WallTimes:
     if _COMPACT.fullmatch(f"{np.nanmin(values):.0f}"):
         day = time_of_day(table, clock, column) if middle < 1e8 else None
         cells = [f"{text[:8]} {text[8:]:0<6}" for text in np.char.mod("%.0f", values).tolist()]
-        return _from_stamps(table, column, day, np.array(cells, object))
+        return _from_stamps(table, column, day, np.array(cells))
     for per_second in (1, 1e3, 1e6, 1e9):
         if 6e8 < middle / per_second < 4.5e9:
             epoch = EPOCH_1904 if middle / per_second > 2.9e9 else 0.0

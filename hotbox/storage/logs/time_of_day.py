@@ -33,9 +33,14 @@ def time_of_day(table: Table, clock: int | None, date: int) -> TimeOfDay | None:
         if not (seconds > DAY).any():
             return TimeOfDay(tuple(parts), seconds, no_zone)
     if column_named(table, "time|uhrzeit|zeit") == date + 1:
-        values = table.parsed(date + 1).values
+        values = table.parsed(date + 1).values.clip(-1, 1e9)
         if ((values >= 0) & (values < 1)).mean() > 0.9:  # a spreadsheet's fraction of a day
             return TimeOfDay((date + 1,), rounded(DAY * values), no_zone)
+        if (
+            np.fmax.reduce(values) > 24
+            and not ((values > 2400) | (values % 100 >= 60) | (values % 1 > 0)).any()
+        ):
+            return TimeOfDay((date + 1,), 3600 * (values // 100) + 60 * (values % 100), no_zone)  # as 1745
     return None
 
 
@@ -44,7 +49,7 @@ def stamp_cells(table: Table, column: int) -> np.ndarray:
     if table.cell(0, column + 1).upper() not in ("AM", "PM"):
         return table.cells[column]
     pairs = zip(table.text(column), table.text(column + 1), strict=True)
-    return np.array([" ".join(pair) for pair in pairs], object)
+    return np.array([" ".join(pair) for pair in pairs])
 
 
 def column_named(table: Table, pattern: str) -> int | None:

@@ -9,8 +9,9 @@ from hotbox.arrays import Floats
 from hotbox.errors import InputError
 from hotbox.storage.logs.cells import Kind
 from hotbox.storage.logs.clock import Clock, offset_changes, stated_offset, zone_named, zone_offsets
+from hotbox.storage.logs.lines import Rows
 from hotbox.storage.logs.ordering import Ordered, in_order
-from hotbox.storage.logs.source import Rows
+from hotbox.storage.logs.side_by_side import on_other_times
 from hotbox.storage.logs.summer_time import clock_changes
 from hotbox.storage.logs.table import Table
 from hotbox.storage.logs.time_column import WallTimes, read_times
@@ -43,9 +44,11 @@ class Timeline:
 def read_timeline(table: Table, time_column: str | None = None) -> Timeline:
     """What is dropped or assumed goes into the table's notes."""
     times = read_times(table, table.options.time_column or time_column)
-    readings = _reading_columns(table, times.columns)
+    table.faults |= on_other_times(table, times)
+    readings = _reading_columns(table, (*times.columns, *table.faults))
     rows = _rows_with_readings(table, times, readings)
-    if (np.diff(times.wall[rows]) < 0).sum() > 2 * (np.diff(times.wall[rows]) > 0).sum():
+    steps = np.diff(times.wall[rows])
+    if np.count_nonzero(steps < 0) > 2 * np.count_nonzero(steps > 0):
         rows = rows[::-1]
         table.details["rows"] = "newest first"
 
@@ -67,16 +70,18 @@ def read_timeline(table: Table, time_column: str | None = None) -> Timeline:
                 f"{'forward' if moved > 0 else 'back'} an hour, as for summer time; if not, give --timezone"
             )
     ordered = in_order(table, times.columns, rows, times.wall[rows] - offsets, are_copies)
-    by_row = np.zeros(len(table))
-    by_row[rows] = offsets
-    changes = offset_changes(ordered.time, by_row[ordered.rows])
+    if not ordered.is_whole:
+        by_row = np.zeros(len(table))
+        by_row[rows] = offsets
+        offsets = by_row[ordered.rows]
+    changes = offset_changes(ordered.time, offsets)
     _describe(table, times, has_zone)
     return Timeline(ordered, Clock(changes, has_zone, times.reading.order, times.elapsed_unit), times.columns)
 
 
-def _reading_columns(table: Table, time_columns: tuple[int, ...]) -> list[Floats]:
+def _reading_columns(table: Table, left_out: tuple[int, ...]) -> list[Floats]:
     """The columns of numbers, but for those that count the rows, if there are others."""
-    columns = [n for n, kind in enumerate(table.kinds) if kind is not Kind.STAMP and n not in time_columns]
+    columns = [n for n, kind in enumerate(table.kinds) if kind is not Kind.STAMP and n not in left_out]
     readings = [n for n in columns if not _is_counter(table, n)]
     return [np.nan_to_num(v, nan=np.nan, posinf=1e99, neginf=-1e99) if np.isinf(v).any() else v
             for v in (table.parsed(n).values for n in readings or columns)]  # fmt: skip

@@ -13,7 +13,7 @@ from hotbox.storage.logs.limits import MAX_BYTES, MAX_CELLS, MAX_COLUMNS, MAX_RO
 _HAS_NUMBER = re.compile(r"(?:^|\t)[-+]?\d")
 
 
-def read_sheet(name: str, data: bytes, wanted: str | None) -> tuple[str, list[str]]:
+def read_sheet(name: str, data: bytearray, wanted: str | None) -> tuple[str, list[str]]:
     """The title and the lines of the wanted sheet, or else of the one that holds the data."""
     import openpyxl
 

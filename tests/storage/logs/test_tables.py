@@ -108,7 +108,8 @@ def test_a_number_cut_by_the_end_of_the_file_is_dropped(read):
 @pytest.mark.parametrize(
     ("cell", "value"),
     [("−1.5", -1.5), ("(1.5)", -1.5), ("1.5-", -1.5), ("1,5", 1.5), ("１.５", 1.5),
-     ("'1.5", 1.5), ("+.15E+1", 1.5), ("1,234.5", 1234.5), ("1 234.5", 1234.5), ("1,234", 1234), ("1.5 W", 1.5)],
+     ("'1.5", 1.5), ("+.15E+1", 1.5), ("1,234.5", 1234.5), ("1 234.5", 1234.5), ("1,234", 1234),
+     ("1.5 W", 1.5)],
 )  # fmt: skip
 def test_numbers_as_people_type_them(read, cell, value):
     assert read(column_of(950.5, cell, 0.25)).column("x").values.tolist() == [950.5, value, 0.25]
@@ -147,6 +148,7 @@ def test_a_code_among_like_readings_is_a_reading_unless_the_user_says(read):
         ),
         *((name, "temperature", 100) for name in ("x ℉", "x in °F", "x (¡F)", "x_F_Avg", "x/°F", "x (oF)")),
         ("x, °F (LGR S/N: 1, SEN S/N: 2, LBL: wall)", "temperature", 100),
+        ("°F", "temperature", 100),
         ("x (K)", "temperature", -61.15),
         ("x (inside)", "temperature", 212),
         # NIST SP 811: 1 Btu/(h·ft²) is 3.154591 W/m², and 1 Btu/h is 0.2930711 W.
@@ -163,6 +165,7 @@ def test_units_in_a_name_are_converted(read, name, quantity, value):
 def test_units_in_or_beside_the_cells_are_converted(read):
     assert read(column_of("212 °F", "32°F")).column("x").values.tolist() == [100, 0]
     assert read(column_of("212;DEGREE F", name="x;x_unit")).column("x").values.tolist() == [100]
+    assert read("time,Unit,x\n2024-01-15 10:00,F,212\n").column("x").values.tolist() == [100]
     assert read(column_of(212, name="x (C)"), unit=("X=degF",)).column("x").values.tolist() == [100]
 
 
@@ -206,7 +209,7 @@ def test_a_column_that_cannot_serve_says_why(read, text, name, cause):
         (b"PK\x03\x04 and no more", "cannot be read as an xlsx workbook"),
         ("a," * 2001 + "\n" + "1," * 2001, "has 2,001 columns, and the limit is 2,000"),
         ("a\n" + "1" * 200_001, "line 2: is longer than the limit of 200,000 characters"),
-        ("\n" * 5_000_001, "has 5,000,001 lines, and the limit is 5,000,000"),
+        ("\n" * 5_000_001, "has more lines than the limit of 5,000,000"),
         ("title\n" * 1001 + TEXT, "no table begins within the limit of 1,000 lines"),
     ],
     ids=lambda value: str(value)[:20],

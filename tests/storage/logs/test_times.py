@@ -48,6 +48,7 @@ def test_every_usual_spelling_of_a_time(read, cell):
         ("Date;Time", ["45343;0.739583333", "45343;0.746527778"]),
         ("Date;Time", ["20240221;17:45:00", "20240221;17:55:00"]),
         ("Date;Time;AM/PM", ["2/21/2024;5:45;PM", "2/21/2024;5:55;PM"]),
+        ("Date;Time", ["2024-02-21;1745", "2024-02-21;1755"]),
         ("Date;Hour;Minute", ["2024-02-21;17;45", "2024-02-21;17;55"]),
         ("Year;Month;Day;Hour;Minute", ["2024;2;21;17;45", "2024;2;21;17;55"]),
         ("Local;UTC", ["2024-02-21 18:45;2024-02-21 17:45", "2024-02-21 18:55;2024-02-21 17:55"]),
@@ -189,6 +190,17 @@ def test_times_that_lost_their_seconds_are_spread(read):
 def test_times_that_cannot_be_trusted_are_refused(read, text, cause):
     with pytest.raises(InputError, match=cause):
         read(text)
+
+
+def test_a_record_pasted_beside_another_keeps_its_own_times(read):
+    early, late = (stamps(start, 6) for start in ("2024-01-15 10:00", "2024-01-15 13:00"))
+    cells = [f"{first};20.5;{second}" for first, second in zip(early[0], late[0], strict=True)]
+    text = log_of(*cells, header="time;T;flux time")
+    with pytest.raises(InputError, match=r'q has its own times.* --time-column "flux time"'):
+        read(text).column("q")
+    assert read(text, time_column="flux time").time.tolist() == late[1]
+    same = log_of(*(f"{cell};20.5;{cell}:02" for cell in early[0]), header="time;T;flux time")
+    assert read(same).column("q").values[0] == 1.5
 
 
 def test_start_and_end_are_on_the_logs_clock_and_included(read):
