@@ -1,15 +1,14 @@
 """The R-value of a wall in a building, from a logger's file."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from hotbox import tomlfile
-from hotbox.analysis.insitu.dynamic import FEWEST_ROWS
 from hotbox.analysis.insitu.record import Accuracy, Record
-from hotbox.analysis.insitu.result import METHODS, InSituResult
-from hotbox.analysis.insitu.site import analyse_site
+from hotbox.analysis.insitu.result import METHODS, InSituResult, Site
+from hotbox.analysis.insitu.site import Progress, analyse_site
 from hotbox.api.results import about, check_destination
 from hotbox.errors import InputError
 from hotbox.physics.films import NONE, STANDARD, FilmsLike, parse_films
@@ -18,6 +17,7 @@ from hotbox.storage.logs import Column, LogFile, LogOptions, read_log
 from hotbox.tomlfile import PathLike
 
 MOST_SITES = 100
+_ROLES = ("flux", "inside", "outside")
 #: Σ√(R·C) squared, s, of about 5 m of masonry.
 _HEAVIEST = 1e8
 
@@ -38,7 +38,7 @@ def insitu(
     flux_accuracy: float = Accuracy.flux,
     temperature_accuracy: float = Accuracy.temperature,
     log_options: LogOptions | None = None,
-    progress: Callable[[float], None] | None = None,
+    progress: Progress | None = None,
 ) -> InSituResult:
     """Find R, its 95 % interval, and whether the logging may stop.
 
@@ -70,32 +70,45 @@ def insitu(
     layers = _between_thermometers(read_wall(wall), temperatures) if wall else None
     file = log if isinstance(log, LogFile) else read_log(log, log_options)
     rows, columns = file.rows_between(start, end), [_columns(file, *each) for each in names]
-    sites = []
-    for done, three in enumerate(columns):
-        with about(f"{file.name}, {three[0].name}"):
-            record = Record.of(file.time[rows], *(column.values[rows] for column in three))
-            share = progress and (lambda part, done=done: progress((done + part) / len(columns)))
-            site = analyse_site(three[0].name, record, layers, accuracy, share)
-            if method not in site.estimates:
-                raise InputError(
-                    f"{len(record.time)} usable rows are too few for the {method} method, which needs "
-                    f"{FEWEST_ROWS if method == 'dynamic' else 24} or more; try --method summation"
-                )
-        lost = rows.stop - rows.start - len(record.time)
-        dropped = [f"{lost} row(s) lack the flux or a temperature, and were left out"] if lost else []
-        sites.append(replace(site, warnings=(*site.warnings, *dropped)))
+    sites = tuple(
+        _site(file, rows, three, method, layers, accuracy, _part_of(progress, done, len(columns)))
+        for done, three in enumerate(columns)
+    )
     source = {
         "log": file.name,
-        "columns": [
-            dict(zip(("flux", "inside", "outside"), (c.name for c in each), strict=True)) for each in columns
-        ],
+        "columns": [dict(zip(_ROLES, (column.name for column in three), strict=True)) for three in columns],
         "start": file.format_time(min(site.record.time[0] for site in sites)),
         "end": file.format_time(max(site.record.time[-1] for site in sites)),
         "wall": None if wall is None else str(wall),
     }
     notes = dict.fromkeys([*file.notes, *(note for three in columns for c in three for note in c.notes)])
     weights = tuple(map(float, areas)) if areas else None
-    return InSituResult(method, tuple(sites), weights, temperatures, added, accuracy, source, tuple(notes))
+    return InSituResult(method, sites, weights, temperatures, added, accuracy, source, tuple(notes))
+
+
+def _site(
+    file: LogFile,
+    rows: slice,
+    columns: tuple[Column, ...],
+    method: str,
+    wall: Wall | None,
+    accuracy: Accuracy,
+    progress: Progress | None,
+) -> Site:
+    with about(f"{file.name}, {columns[0].name}"):
+        record = Record.of(file.time[rows], *(column.values[rows] for column in columns))
+        site = analyse_site(columns[0].name, record, wall, accuracy, progress)
+        if method not in site.estimates:
+            raise InputError(
+                f"{len(record.time)} usable rows are too few for the {method} method; try --method summation"
+            )
+    lost = rows.stop - rows.start - len(record.time)
+    dropped = [f"{lost} row(s) lack the flux or a temperature, and were left out"] if lost else []
+    return replace(site, warnings=(*site.warnings, *dropped))
+
+
+def _part_of(progress: Progress | None, done: int, count: int) -> Progress | None:
+    return None if progress is None else lambda share: progress((done + share) / count)
 
 
 def write_insitu_report(
@@ -183,6 +196,6 @@ def _columns(file: LogFile, flux: str, inside: str, outside: str) -> tuple[Colum
         file.column(inside, "temperature"),
         file.column(outside, "temperature"),
     )
-    if len(set(map(id, found))) < len(found):
+    if len({column.name for column in found}) < len(found):
         raise InputError(f"{file.name}: --flux, --inside and --outside should name three different columns")
     return found

@@ -137,3 +137,22 @@ def _logged(random, true, sensor_errors):
         begins = random.uniform(time[0], time[-1])
         kept &= (time <= begins) | (time > begins + 3600 * random.uniform(0.5, 12))
     return time[kept], *rows[:, kept]
+
+
+def slab(thickness, conductivity, density, specific_heat):
+    return {
+        "thickness": thickness,
+        "conductivity": conductivity,
+        "density": density,
+        "specific_heat": specific_heat,
+    }
+
+
+def clean_log(layers, days, season="winter", seed=0, warming_k=0.0):
+    """Air temperatures every 15 minutes, with little noise. The room may warm during the record."""
+    random, count = np.random.default_rng(seed), days * _PER_DAY
+    inside, outside = weather(random, count + 10 * _PER_DAY, season)
+    inside[-count:] += np.linspace(0, warming_k, count)
+    rows = np.array([conduct(layers, inside, outside)[0], inside, outside])[:, -count:][:, 2::3]
+    rows += random.normal(size=rows.shape) * [[0.1], [0.02], [0.02]]
+    return FieldLog(START + 900.0 * np.arange(1, count // 3 + 1), *rows, resistance(layers))

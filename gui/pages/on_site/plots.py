@@ -58,7 +58,7 @@ class Plots(QWidget):
         """None while there is no result."""
         r, view = unit("m2 K/W"), self.temperatures.viewRange()[0]
         self.course.reset("Days from the log's first row", r.title("R"))
-        self.temperatures.setXRange(*view, padding=0)
+        self.course.setXRange(*view, padding=0)  # or it would fit itself, and the others, to its curves
         keys = [(method_name(name), _colour(name), "line") for name in ("inside", "outside", "flux")]
         if site:
             time = site.record.time

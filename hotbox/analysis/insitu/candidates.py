@@ -14,7 +14,8 @@ from hotbox.analysis.insitu.design import TAUS_H, Design
 from hotbox.arrays import Floats
 
 #: The slowest mode's weight in the admittance, over U: from insulation on the inside to bare concrete.
-_MASSES = np.array([0.3, 1.5, 7, 30])
+_LINED = 0.15
+_MASSES = (_LINED, 0.3, 1.5, 7.0, 30.0)
 #: W/(m²·K): the size of a quick mode's weight in the admittance, whatever U is.
 _SURFACE = 3.0
 #: The prior of U, over its rough value: so wide as to be flat.
@@ -23,7 +24,6 @@ _FLAT = 30.0
 _RARE_H = 60.0
 #: No plate follows the model more closely than this, as a fraction of the flux.
 _LEAST_NOISE = 0.003
-_MOST_DECAYS = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +56,7 @@ class Candidate:
     def __init__(self, design: Design, slowest: int, scales: Scales) -> None:
         self._design, self._scales, self._tau_h = design, scales, TAUS_H[slowest]
         modes = np.arange(slowest, len(TAUS_H), 2)
-        decays = modes[TAUS_H[modes] > 0.5][:_MOST_DECAYS]
+        decays = modes[TAUS_H[modes] > 0.5]
         blocks = [modes, modes, *[decays] * design.restarts]
         self._rows = np.concatenate(
             [*(i * len(TAUS_H) + each for i, each in enumerate(blocks)), [-3, -2, -1]]
@@ -88,16 +88,28 @@ class Candidate:
 
     def flux(self, noise: int, mass: int) -> Floats:
         """What one of the fits makes of the flux."""
+        return self._weights(noise, mass) @ self._design.terms[self._rows[:-1]]
+
+    def decrement(self, noise: int, mass: int) -> float:
+        """|1/B| over U at 24 h: the share of the daily cycle outside that one of the fits lets through."""
+        weights, turns = self._weights(noise, mass), 2j * np.pi / 24 * TAUS_H[self._rows[: self._modes]]
+        held_back = weights[self._modes : 2 * self._modes] @ (turns / (1 + turns))
+        return float(abs(1 - held_back / (weights[-2] or np.inf)))
+
+    def _weights(self, noise: int, mass: int) -> Floats:
         factor = self._factors[noise, mass]
         weights = np.linalg.solve(factor[:-1, :-1].T, factor[-1, :-1]) * self._sizes[mass, :-1]
         weights[self._modes] += weights[-2]
-        return weights @ self._design.terms[self._rows[:-1]]
+        return weights
 
     def _prior_sizes(self, mass: float, decays: int) -> Floats:
         u, (inside_k, outside_k) = self._scales.u, self._design.unknown_k
         slow, quick = mass * u, max(_SURFACE, 1.5 * u)
-        inside = np.full(self._modes, max(quick, slow / 2))
-        inside[:2] = slow, np.sqrt(slow * quick) if slow < quick else 0.7 * slow
+        if mass == _LINED:  # only the lining, which takes an hour or so, is on the room's side
+            inside = np.maximum(slow, quick / np.maximum(TAUS_H[self._rows[: self._modes]], 1) ** 2)
+        else:
+            inside = np.full(self._modes, max(quick, slow / 2))
+            inside[:2] = slow, np.sqrt(slow * quick) if slow < quick else 0.7 * slow
         held = np.tile(np.hypot(inside[:decays] * inside_k, u * outside_k), self._design.restarts)
         return np.concatenate(
             [inside, np.full(self._modes, u), held, [_FLAT * u, u * self._scales.offset_k, 1]]

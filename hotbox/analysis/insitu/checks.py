@@ -12,6 +12,9 @@ FEWEST_DAYS = 3
 TOLERANCE = 0.05
 _PART_DAY = 0.02
 _SPARSEST_H = 4.0
+_DELAYS = 4
+#: What a slower wall lets through of the daily cycle is lost in the noise.
+_LONGEST_DELAY_H = 48.0
 
 #: R from the rows between two hours of a record; NaN if they give none.
 Window = Callable[[float, float], float]
@@ -85,6 +88,22 @@ def sampling(record: Record) -> list[Check]:
         reason = "rows {} apart cannot follow the daily cycle"
         checks.append(at_most("interval", "Interval between rows", record.step_h, _SPARSEST_H, reason, "h"))
     return checks
+
+
+def slowness(record: Record, decrement: float) -> Check:
+    """The record must be much longer than the wall's delay (C1155 Note 16).
+
+    A short record cannot show the delay of a wall that damps the daily cycle away, so it is taken from a
+    slab that damps it as much: |1/B| = |z/sinh z| with z² = jωRC, and the delay is RC/6.
+    """
+    delays_h = np.linspace(0.5, _LONGEST_DELAY_H, 96)
+    depths = np.sqrt(2j * np.pi / 24 * 6 * delays_h)
+    needed_h = round(_DELAYS * np.interp(-decrement, -np.abs(depths / np.sinh(depths)), delays_h))
+    logged_h = float(record.weights_h.sum())
+    reason = f"a wall that damps the daily cycle this much needs {needed_h / 24:.1f} days of readings"
+    return Check(
+        "slowness", "Time logged, for its delay", logged_h, needed_h, "h", logged_h >= needed_h, reason
+    )
 
 
 def steadiness(record: Record, window: Window) -> list[Check]:

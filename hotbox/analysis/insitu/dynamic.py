@@ -15,14 +15,14 @@ from hotbox.analysis.insitu.design import NOISES, TAUS_H, Design, design
 from hotbox.analysis.insitu.record import Accuracy, Record
 from hotbox.arrays import Floats
 
-FEWEST_ROWS = 12
+_FEWEST_ROWS = 12
 THINNED_H = 1 / 6
 _Z = 1.96
 #: Indices of `TAUS_H`: the slowest time constant is from 181 h to 30 min, and 64 h or 11 h for a first look.
 _SLOWEST = range(1, 19)
 _FIRST_LOOK = (4, 9)
-#: A difference in log evidence that settles a question.
-_DECISIVE = 10.0
+#: Differences in log evidence: odds of 50 to 1, and odds beyond doubt.
+_CLEAR, _DECISIVE = 4.0, 10.0
 #: No candidate is the real wall, so their evidence overstates which is best. This power tempers it.
 _TEMPER = 0.75
 
@@ -42,6 +42,8 @@ class DynamicFit:
     stored: float
     """The heat that went into storage, over that which passed through in either direction."""
     time_constant_h: float
+    decrement: float
+    """The share of the daily cycle outside that gets through."""
     hours: Floats
     measured: Floats
     fitted: Floats
@@ -69,6 +71,7 @@ def fit_dynamic(record: Record, accuracy: Accuracy) -> DynamicFit | None:
     # Real walls are not quite linear, so the correction for stored heat is trusted no more than Anderson's.
     doubt = CAPACITY_TOLERANCE * stored * u
     slowest, noise, mass = map(int, np.unravel_index(weights.argmax(), weights.shape))
+    best = Candidate(terms, _SLOWEST[slowest], scales)
     return DynamicFit(
         u=u,
         reversed=sign < 0,
@@ -76,9 +79,10 @@ def fit_dynamic(record: Record, accuracy: Accuracy) -> DynamicFit | None:
         offset_error=_Z * float(np.sqrt(np.sum(weights * fits.offset_variance))),
         stored=stored,
         time_constant_h=float(np.exp(weights.sum(axis=(1, 2)) @ np.log(TAUS_H[_SLOWEST]))),
+        decrement=best.decrement(noise, mass),
         hours=terms.hours,
         measured=sign * terms.terms[-1],
-        fitted=sign * Candidate(terms, _SLOWEST[slowest], scales).flux(noise, mass),
+        fitted=sign * best.flux(noise, mass),
     )
 
 
@@ -86,11 +90,11 @@ def plate_is_outside(record: Record, accuracy: Accuracy) -> bool:
     """Whether the flux clearly answers to the outside thermometer as to that of its own face."""
     if not (given := _design(record)) or not (mirrored := _design(record.mirrored())):
         return False
-    return _first_look(mirrored, accuracy)[1] > _first_look(given, accuracy)[1] + _DECISIVE
+    return _first_look(mirrored, accuracy)[1] > _first_look(given, accuracy)[1] + _CLEAR
 
 
 def _design(record: Record) -> Design | None:
-    if len(record.time) < FEWEST_ROWS:
+    if len(record.time) < _FEWEST_ROWS:
         return None
     terms = design(record.thinned(THINNED_H))
     return terms if np.abs(terms.terms[[-3, -1]]).max(axis=1).min() > 1e-9 else None

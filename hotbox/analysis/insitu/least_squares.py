@@ -13,7 +13,8 @@ from hotbox.analysis.insitu.record import Record
 from hotbox.arrays import Floats
 
 _CELLS = 12
-_MOST_STEPS = 3000
+#: A longer record is stepped more coarsely, up to an hour at a time.
+_USUAL_STEPS = 1500
 _SWEEPS = 4
 _FEWEST_MEANS = 16
 _LONGEST_RECOVERY_H = 12.0
@@ -125,7 +126,7 @@ class _Problem:
 
     def __init__(self, record: Record) -> None:
         self._record, self._width_h = record, mean_width_h(record)
-        self._step_h = max(min(0.25, self._width_h), record.duration_h / _MOST_STEPS)
+        self._step_h = min(max(0.25, record.duration_h / _USUAL_STEPS), self._width_h, 1.0)
         self._grid = np.arange(record.hours[0], record.hours[-1] + self._step_h, self._step_h)
         self._edges = np.array(
             [np.interp(self._grid, record.hours, t) for t in (record.inside, record.outside)]

@@ -47,11 +47,17 @@ def by_dynamic(record: Record, fit: DynamicFit, window: checks.Window, accuracy:
             "the record leaves R uncertain by {}",
         ),
         _in_all(r, limits, from_record <= TOLERANCE),
+        checks.slowness(record, fit.decrement),
         *checks.steadiness(record, window),
         *_faults(record),
     ]
     residuals = Residuals(fit.hours, fit.measured, fit.fitted)
-    details = {"time_constant_h": fit.time_constant_h, "stored": fit.stored, "residual_rms": residuals.rms}
+    details = {
+        "time_constant_h": fit.time_constant_h,
+        "decrement": fit.decrement,
+        "stored": fit.stored,
+        "residual_rms": residuals.rms,
+    }
     return Estimate(r, limits, tuple(tests), details, residuals)
 
 

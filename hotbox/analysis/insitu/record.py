@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from scipy.ndimage import median_filter
 
 from hotbox.arrays import Floats
 from hotbox.errors import InputError
@@ -14,6 +15,8 @@ LONGEST_DAYS = 1000
 _BRIDGED_H = 1.5
 #: A logger that is stopped by hand, or whose clock jitters, ends this close to a whole day.
 _SLACK_H = 0.1
+#: K or W/m²: a smaller jump is never taken for a fault.
+_LEAST_SPIKE = 5.0
 
 
 @dataclass(frozen=True)
@@ -114,9 +117,11 @@ class Record:
     def between(self, start_h: float, end_h: float) -> "Record | None":
         """The rows after ``start_h``, up to and with ``end_h``; None if there are fewer than two."""
         first, stop = np.searchsorted(self.hours, np.array([start_h, end_h]) + self.step_h / 4)
+        return self.rows(first, stop) if stop - first >= 2 else None
+
+    def rows(self, first: int, stop: int) -> "Record":
+        """As a slice would take them."""
         rows = slice(first, stop)
-        if stop - first < 2:
-            return None
         return Record(self.time[rows], self.flux[rows], self.inside[rows], self.outside[rows])
 
     def means(self, width_h: float, values: Floats) -> Floats:
@@ -130,6 +135,17 @@ class Record:
         if self.step_h > 0.7 * width_h or self.duration_h < 48 * width_h:
             return self
         return Record(*self.means(width_h, np.array([self.time, self.flux, self.inside, self.outside])))
+
+    def without_spikes(self) -> "Record":
+        """Without the lone readings that leap further from their neighbours than their column ever ranges."""
+        if len(self.time) < 50 or self.step_h > 1.01:
+            return self
+        rows = np.array([self.time, self.flux, self.inside, self.outside])
+        usual = np.array([median_filter(column, 5, mode="mirror") for column in rows[1:]])
+        limits = np.maximum(1.5 * np.ptp(usual, axis=1, keepdims=True), _LEAST_SPIKE)
+        spikes = (np.abs(rows[1:] - usual) > limits).any(axis=0)
+        # More than a few are no faults, but a heater or a fan that cycles.
+        return Record(*rows[:, ~spikes]) if 0 < spikes.mean() <= 0.01 else self
 
     def with_flux_reversed(self) -> "Record":
         """For a plate that was mounted or wired the other way round."""

@@ -51,6 +51,7 @@ def analyse_site(
 
     With ``progress``, the dynamic fit is also repeated as the record grew, which takes longer.
     """
+    logged, record = record, record.without_spikes()
     outside = plate_is_outside(record, accuracy)
     seen = record.mirrored() if outside else record
     refits = Refits(seen, accuracy)
@@ -75,7 +76,11 @@ def analyse_site(
         courses["storage"] = _course(seen, summation.ratio(np.ones(1), anderson.cumulative_u(seen, factors)))
         stored = methods.stored_share(seen, factors)
     estimates["summation"] = methods.by_summation(record, stored, dynamic, accuracy)
-    warnings = (*_about_plate(backwards, outside), *_about_record(record), *_about_estimates(estimates, wall))
+    warnings = (
+        *_about_plate(backwards, outside),
+        *_about_record(record, logged),
+        *_about_estimates(estimates, wall),
+    )
     return Site(name, record, estimates, courses, summation.mean_temperature(record), warnings)
 
 
@@ -111,7 +116,9 @@ def _about_plate(backwards: bool, outside: bool) -> Iterator[str]:
         )
 
 
-def _about_record(record: Record) -> Iterator[str]:
+def _about_record(record: Record, logged: Record) -> Iterator[str]:
+    if len(spikes_h := logged.hours[~np.isin(logged.time, record.time)]):
+        yield f"{len(spikes_h)} row(s) with a lone spike were left out, the first after {spikes_h[0]:.1f} h"
     if len(gaps_h := record.gaps_h):
         yield f"{len(gaps_h)} gap(s) take {gaps_h.sum():.1f} h in all, the longest {gaps_h.max():.1f} h"
     if record.step_h > 1.01:

@@ -14,6 +14,8 @@ INTERVAL_H = 12.0
 LIMIT = 0.10
 _PERIODS_BELOW = 3
 _FEWEST_VALUES = 3
+#: A stretch is sought in ever more rows, so that the work grows no faster than the record.
+_FIRST_ROWS = 1000
 
 
 @dataclass(frozen=True)
@@ -101,10 +103,16 @@ def area_weighted_temperature(values: Sequence[float], areas: Sequence[float] | 
 def _stretches(record: Record, interval_h: float) -> list[tuple[float, float]]:
     """The length and R of each successive stretch that meets the test of 6.5.1.2."""
     found: list[tuple[float, float]] = []
-    rest: Record | None = record
-    while rest and (row := _first_converged(rest, interval_h)) is not None:
-        found.append((float(rest.hours[row]), float(running_r(rest)[row])))
-        rest = rest.between(rest.hours[row], np.inf)
+    first, rows = 0, _FIRST_ROWS
+    while first < len(record.time) - 1:
+        part = record.rows(first, first + rows)
+        if (row := _first_converged(part, interval_h)) is not None:
+            found.append((float(part.hours[row]), float(running_r(part)[row])))
+            first, rows = first + row + 1, 2 * (row + 1)
+        elif first + rows < len(record.time):
+            rows *= 2
+        else:
+            break
     return found
 
 

@@ -1,0 +1,105 @@
+"""200 random walls in random weather, each logged until it is called converged: pytest -m trial -s."""
+
+import tomllib
+from collections import Counter
+
+import numpy as np
+import pytest
+
+from hotbox.analysis.insitu import methods, summation
+from hotbox.analysis.insitu.anderson import storage_factors
+from hotbox.analysis.insitu.dynamic import fit_dynamic
+from hotbox.analysis.insitu.record import Accuracy, Record
+from hotbox.analysis.insitu.site import analyse_site
+from hotbox.physics.layers import Wall
+from tests.support.field_logs import INSIDE_FILM, OUTSIDE_FILM, field_log
+
+pytestmark = pytest.mark.trial
+
+WALLS = 200
+DAYS = 14
+NEVER = np.inf
+
+
+def true_wall(log):
+    films = (INSIDE_FILM, OUTSIDE_FILM) if log.temperatures == "air" else (0, 0)
+    return Wall(**tomllib.loads(log.wall), inside_film=films[0], outside_film=films[1])
+
+
+def first_converged(records, fits):
+    """A fit that is 6 % wide cannot pass, so the whole analysis is spared."""
+    for day, record in records.items():
+        if fits[day] and np.mean(fits[day].record_errors) < 0.06 * fits[day].u:
+            estimate = analyse_site("q", record, None, Accuracy()).estimates["dynamic"]
+            if estimate.converged:
+                return day, estimate
+    return NEVER, None
+
+
+def first_passing_iso(records, wall, sign):
+    """Summation by the standard's own conditions, with the stored heat from the true layers."""
+    for day, record in records.items():
+        record = record.with_flux_reversed() if sign < 0 else record
+        stored = methods.stored_share(record, storage_factors(wall))
+        if all(check.passed for check in methods.iso_checks(record, stored)):
+            return day, summation.resistance(record)
+    return NEVER, np.nan
+
+
+def stays_within(values, truth, tolerance):
+    """The day from which a value is right to the end: known only in hindsight."""
+    last_wrong = max((day for day, r in values.items() if not abs(r / truth - 1) <= tolerance), default=0)
+    return last_wrong + 1 if last_wrong < DAYS else NEVER
+
+
+def follow(seed):
+    log = field_log(seed, DAYS)
+    records = {day: Record.of(*log.days(day).arrays) for day in range(1, DAYS + 1)}
+    fits = {day: fit_dynamic(record, Accuracy()) for day, record in records.items()}
+    sign = -1 if fits[DAYS].reversed else 1
+    day, estimate = first_converged({d: each for d, each in records.items() if d >= 3}, fits)
+    iso_day, iso_r = first_passing_iso(records, true_wall(log), sign)
+    low, high = estimate.r_interval if estimate else (np.nan, np.nan)
+    r = estimate.r if estimate else np.nan
+    return {
+        "day": day,
+        "held": low <= log.r <= high,
+        "half_width": (high - low) / 2 / r,
+        "error": abs(r / log.r - 1),
+        "iso_day": iso_day,
+        "iso_error": abs(iso_r / log.r - 1),
+        "right": stays_within({d: 1 / fit.u if fit else np.nan for d, fit in fits.items()}, log.r, 0.05),
+        "sum_right": stays_within(
+            {d: sign * summation.resistance(r) for d, r in records.items()}, log.r, 0.05
+        ),
+        "kind": log.label.rsplit(" ", 2)[0],
+    }
+
+
+def test_the_default_method_knows_when_to_stop():
+    rows = [follow(seed) for seed in range(WALLS)]
+    found = {key: np.array([row[key] for row in rows]) for key in rows[0]}
+    done = found["day"] <= DAYS
+    held, half_width = found["held"][done].mean(), np.median(found["half_width"][done])
+    print(f"\nconverged {done.mean():.1%}; truth held in {held:.1%}; median half-width {half_width:.1%}")
+    print("not converged:", dict(Counter(found["kind"][~done].tolist())))
+    for key in ("day", "iso_day", "right", "sum_right"):
+        days = np.quantile(found[key], [0.5, 0.75, 0.9], method="inverted_cdf")
+        mean = np.minimum(found[key], DAYS + 1).mean()
+        print(
+            f"{key}: 50, 75, 90 %: {days}; by day {DAYS} {(found[key] <= DAYS).mean():.1%}; mean {mean:.1f}"
+        )
+    for key in ("error", "iso_error"):
+        print(f"{key} on stopping: 50, 95, 100 %: {np.nanquantile(found[key], [0.5, 0.95, 1]).round(3)}")
+    for kind in np.unique(found["kind"]):
+        print(
+            kind,
+            *(
+                np.median(found[key][found["kind"] == kind])
+                for key in ("day", "iso_day", "right", "sum_right")
+            ),
+        )
+    assert held >= 0.9
+    assert done.mean() >= 0.7
+    assert half_width <= 0.1
+    assert np.median(found["day"]) <= np.median(found["iso_day"])
