@@ -26,6 +26,7 @@ class EstimatePanel(Panel):
         self.narrowing.getAxis("left").setTicks([[(np.log10(each), f"{each:g}") for each in _TIMES]])
         self._seen: list[Detail] = []
         beside = column(shrinking(label("Widest band: the test ends below 1", "heading")), self.narrowing)
+        beside.setStretch(1, 1)
         both = row(self.plots, beside)
         both.setStretch(0, 3)
         both.setStretch(1, 1)

@@ -1,7 +1,7 @@
 """Where the test has got to, and the orders for it; between tests, how the last one ended."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFrame, QGridLayout, QProgressBar, QPushButton, QWidget
+from PySide6.QtWidgets import QFrame, QGridLayout, QProgressBar, QPushButton, QSizePolicy, QWidget
 
 from gui.names import sentence
 from gui.orders import ORDERS, RunOrder, is_allowed
@@ -9,7 +9,7 @@ from gui.pages.schedule.add_dialog import AddTestDialog
 from gui.preferences import unit
 from gui.session import Session
 from gui.units import duration, local_time
-from gui.widgets.layout import button, column, form, label, panel, row, shrinking, tell
+from gui.widgets.layout import button, column, form, label, panel, row, scrolling, shrinking, tell
 from hotbox.lab.model import STOPPED, Status, Test
 from hotbox.sequencer.states import State
 from hotbox.sequencer.supervisor import Progress
@@ -63,9 +63,10 @@ class StepCard(QFrame):
         self._between = panel(row(add, self._open, None))
         top = row(self.heading, self._count)
         top.setStretch(0, 1)
-        self.setLayout(
-            column(top, self._bar, self.note, self._times, None, self._orders, self._between, margin=12)
-        )
+        words = scrolling(panel(column(self.note, self._times, None, spacing=4)))
+        words.setMinimumHeight(4 * self.fontMetrics().lineSpacing() + 8)
+        words.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Expanding)
+        self.setLayout(column(top, self._bar, words, self._orders, self._between, margin=10, spacing=6))
 
     def show_status(self, status: Status, last: Test | None) -> None:
         """``last`` is the test that ended last."""
