@@ -100,7 +100,8 @@ def equivalent_wall(result: Result, *, keep_layers: int = 0) -> EquivalentWall:
     else:
         single = single_stack(model, films)
         framed = known or _pair(result, films, misfit(single, model).size)
-    found = EquivalentWall(Layered.of(single, model), framed and Layered.of(framed, model), films, ())
+    pair = Layered.of(framed, model) if framed else None
+    found = EquivalentWall(Layered.of(single, model), pair, films, ())
     if model.a_over_b_weights is None:
         warnings += (OUTSIDE_FACE,)
     if found.best.misfit.size > POOR:

@@ -136,6 +136,6 @@ def _responses(resistances: Floats, depths: Floats, films: Films) -> Complexes:
     sinh = -np.expm1(-2 * x) / 2
     impedance = resistances[..., None] / x
     a, b, c, d = 1.0, films.inside, 0.0, 1.0
-    for ch, series, shunt in np.moveaxis([1 - sinh, sinh * impedance, sinh / impedance], -2, 0):
+    for ch, series, shunt in np.moveaxis(np.array([1 - sinh, sinh * impedance, sinh / impedance]), -2, 0):
         a, b, c, d = a * ch + b * shunt, a * series + b * ch, c * ch + d * shunt, c * series + d * ch
     return np.array([np.exp(-x.sum(axis=-2)), c * films.outside + d, a]) / (a * films.outside + b)

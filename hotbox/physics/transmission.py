@@ -39,8 +39,8 @@ def transmission(
 def _slab(r: float, capacity: float, s: Complexes) -> tuple[Complexes, Complexes, Complexes]:
     """A (which equals D), B and C of one layer."""
     depth = np.sqrt(r * capacity * s)
-    sinhc = np.divide(np.sinh(depth), depth, out=np.ones_like(s), where=depth != 0)
-    return np.cosh(depth), r * sinhc, capacity * s * sinhc
+    sinhc: Complexes = np.divide(np.sinh(depth), depth, out=np.ones_like(s), where=depth != 0)
+    return np.cosh(depth), complex(r) * sinhc, capacity * s * sinhc
 
 
 def admittances(wall: Wall, s: ArrayLike) -> Admittances:

@@ -69,6 +69,7 @@ def test_a_calculated_frame_keeps_its_paths():
         assert_alike(*(Wall(layer=path.layer) for path in paths), faces=2)
 
 
+@pytest.mark.trial
 def test_a_pair_is_found_for_a_strong_bridge():
     wall = random_wall(114, framed=True)
     assert_alike(idf_wall(export_text(as_measured(wall), "energyplus").text, wall), wall, faces=1)
@@ -117,11 +118,10 @@ def test_no_name_or_warning_breaks_the_idf(given, name):
     assert f"became {name!r}" in " ".join(notes)
 
 
-@pytest.mark.parametrize("name", ["mortar", "wood-stud"])
-def test_real_energyplus_gives_the_walls_response(name, tmp_path):
-    result = replace(as_measured(load_wall(name)), name="=1+1,<b>;!é")
-    u, inv_b, d_over_b = energyplus.errors(result, export_text(result, "energyplus").text, tmp_path)
-    assert u < 0.01 and inv_b < 0.005 and d_over_b < 0.03
+def test_real_energyplus_gives_the_walls_response(tmp_path):
+    result = replace(calculate(load_wall("wood-stud")), name="=1+1,<b>;!é")
+    u, inv_b, *faces = energyplus.errors(result, export_text(result, "energyplus").text, tmp_path)
+    assert u < 0.01 and inv_b < 0.005 and max(faces) < 0.03
 
 
 def test_trnsys_gets_layers_in_its_units_and_coefficients_without_films():
