@@ -10,8 +10,7 @@ import tomlkit
 
 from hardware_sim.main import build
 from hardware_sim.server import Server, with_resources
-from hotbox.analysis.result import Result
-from hotbox.api.run import RunStopped, describe, start
+from hotbox.api.run import Result, RunStopped, describe, start
 from hotbox.facility.files import facility_source, wall_source
 from hotbox.storage.entries import Event
 from hotbox.storage.run_file import read_run_info
