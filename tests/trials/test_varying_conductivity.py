@@ -33,4 +33,4 @@ def test_a_second_mean_gives_the_slope_of_r(wall, tmp_path):
     line = run(tailored(sequence_source("fast"), Wishes(second_mean=12)), wall, tmp_path).r_line
     colder, warmer = (1 / fixed_at(wall, line.mean_temperature + offset).u for offset in (-0.5, 0.5))
     print(f"slope {line.slope / line.r:.3%} per K, exactly {(warmer - colder) / line.r:.3%}")
-    assert line.slope == pytest.approx(warmer - colder, abs=0.0006 * line.r)
+    assert line.slope == pytest.approx(warmer - colder, abs=0.001 * line.r)

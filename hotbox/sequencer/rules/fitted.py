@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Annotated, ClassVar
 
+from numpy.linalg import LinAlgError
 from pydantic import Field
 
 from hotbox.analysis import periodic
@@ -46,7 +47,7 @@ class Fitted(Rule):
         if waited.done and (evidence.elapsed_h >= _NOISY_H or not evidence.step.period_h):
             return waited
         assert isinstance(evidence.rig, Facility)
-        with suppress(Unusable):
+        with suppress(Unusable, LinAlgError):
             return (self._sinusoid if evidence.step.period_h else self._steady)(evidence, evidence.rig)
         return replace(waited, done=False)
 

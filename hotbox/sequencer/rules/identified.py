@@ -2,6 +2,7 @@
 
 from typing import Annotated, ClassVar
 
+from numpy.linalg import LinAlgError
 from pydantic import Field
 
 from hotbox.analysis.broadband import held_out
@@ -41,7 +42,7 @@ class Identified(Rule):
         try:
             record = record_of(evidence.log(), required_columns(facility))
             found = estimate(spectra := spectra_of(record, facility))
-        except InputError:
+        except (InputError, LinAlgError):  # data that cannot be fitted must not stop the run
             return Verdict(False, 0.0, "did not converge yet: the record is too short to fit")
         excess, limits = self.excess(found), _limits(found)
         detail = {DETAIL: {"hours": record.hours, "excess": excess, **found.to_dict()}}
