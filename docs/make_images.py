@@ -57,7 +57,8 @@ def fill(lab: Lab) -> None:
 
 def picture(window: Window, title: str, theme: str, size: tuple[int, int], file: Path) -> None:
     """In 256 colours, which keeps the file small."""
-    preferences().choose("theme", theme)
+    if preferences().recall("theme", "") != theme:
+        preferences().choose("theme", theme)
     window.resize(*size)
     window.show_page(title)
     for _ in range(3):  # one job may start another
@@ -79,6 +80,7 @@ def main() -> None:
     parser.add_argument("--every-page", type=Path, metavar="FOLDER")
     parser.add_argument("--pages", nargs="+", default=[page.title for page in PAGES], help="only these")
     parser.add_argument("--lab", type=Path, help="keep the lab here, so that the next time is quick")
+    parser.add_argument("--open", type=Path, nargs="+", default=[], help="such as a field log")
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         os.environ["HOTBOX_APP_SETTINGS"] = str(Path(scratch, "app.ini"))
@@ -88,18 +90,20 @@ def main() -> None:
             try:
                 if not lab.history():
                     fill(lab)
-                take_pictures(lab, options.pages, options.every_page)
+                take_pictures(lab, options.pages, options.open, options.every_page)
             finally:
                 lab.stop_service()
 
 
-def take_pictures(lab: Lab, titles: list[str], every_page: Path | None) -> None:
+def take_pictures(lab: Lab, titles: list[str], files: list[Path], every_page: Path | None) -> None:
     """With the finished run open."""
     window = Window(Lab(lab.folder.path))
     window.show()
     wait_until(lambda: not window.session.stale and window.session.status.state == "running")
     if "Results" in titles:
         window.open_file(lab.folder.path / str(lab.history()[-1].file))
+    for file in files:
+        window.open_file(file)
     folder = every_page or Path(__file__).with_name("images")
     folder.mkdir(parents=True, exist_ok=True)
     if every_page:
