@@ -37,7 +37,7 @@ class CalibrationPage(Page):
         self.table = Table(_HEADINGS, stretch=[4])
         self._adopt = button("Use for later tests…", self._ask_to_adopt)
         self._actions = (
-            button("Queue a calibration…", lambda: self._queue("calibration"), tip="About two weeks"),
+            button("Queue a calibration…", lambda: self._queue("calibration"), tip="About 12 days"),
             button("Queue a soak…", lambda: self._queue("soak"), tip="A day, for the thermocouples' offsets"),
             button("Calibrate from runs…", self._calibrate, "primary"),
         )
