@@ -83,23 +83,18 @@ def test_the_default_method_knows_when_to_stop():
     held, half_width = found["held"][done].mean(), np.median(found["half_width"][done])
     print(f"\nconverged {done.mean():.1%}; truth held in {held:.1%}; median half-width {half_width:.1%}")
     print("not converged:", dict(Counter(found["kind"][~done].tolist())))
-    for key in ("day", "iso_day", "right", "sum_right"):
-        days = np.quantile(found[key], [0.5, 0.75, 0.9], method="inverted_cdf")
-        mean = np.minimum(found[key], DAYS + 1).mean()
-        print(
-            f"{key}: 50, 75, 90 %: {days}; by day {DAYS} {(found[key] <= DAYS).mean():.1%}; mean {mean:.1f}"
-        )
-    for key in ("error", "iso_error"):
-        print(f"{key} on stopping: 50, 95, 100 %: {np.nanquantile(found[key], [0.5, 0.95, 1]).round(3)}")
+    keys = ("day", "iso_day", "right", "sum_right")
+    means = {key: np.minimum(found[key], DAYS + 1).mean() for key in keys}
+    for key in keys:
+        days = np.quantile(found[key], [0.5, 0.75], method="inverted_cdf")
+        print(f"{key}: 50 and 75 %: {days}; mean {means[key]:.1f}; reached {(found[key] <= DAYS).mean():.1%}")
+    errors = {key: np.nanquantile(found[key], [0.5, 0.95, 1]) for key in ("error", "iso_error")}
+    print("error on stopping, 50, 95 and 100 %:", errors)
     for kind in np.unique(found["kind"]):
-        print(
-            kind,
-            *(
-                np.median(found[key][found["kind"] == kind])
-                for key in ("day", "iso_day", "right", "sum_right")
-            ),
-        )
+        print(kind, {key: float(np.median(found[key][found["kind"] == kind])) for key in keys})
     assert held >= 0.9
     assert done.mean() >= 0.7
     assert half_width <= 0.1
-    assert np.median(found["day"]) <= np.median(found["iso_day"])
+    assert means["right"] <= means["sum_right"] / 2
+    assert means["day"] < means["iso_day"]  # not half: neither verdict may come before 72 h
+    assert errors["error"][1] < errors["iso_error"][1]

@@ -90,6 +90,6 @@ def _thinned(days: Floats, values: Floats) -> tuple[Floats, Floats]:
         starts = np.arange(0, len(days), len(days) // _MOST_POINTS)
         extremes = np.column_stack([np.fmin.reduceat(values, starts), np.fmax.reduceat(values, starts)])
         days, values = np.repeat(days[starts], 2), extremes.ravel()
-    steps = np.diff(days)
-    gaps = np.flatnonzero(steps > max(1 / 16, 2.5 * np.quantile(steps, 0.75))) + 1 if len(steps) else []
+    steps = np.diff(days, prepend=days[0])
+    gaps = np.flatnonzero(steps > max(1 / 16, 2.5 * np.quantile(steps, 0.8)))
     return np.insert(days, gaps, days[gaps]), np.insert(values, gaps, np.nan)

@@ -58,6 +58,8 @@ class Estimate:
     def reasons(self) -> list[str]:
         """Why the method has not converged."""
         failed = [check for check in self.checks if not check.passed]
+        if any(check.name == "record" for check in failed):  # the sensors only add to it
+            failed = [check for check in failed if check.name != "uncertainty"]
         return [check.reason for check in [c for c in failed if math.isfinite(c.value)] or failed]
 
     @property
