@@ -119,7 +119,8 @@ def _smoothest(runs: _Runs, readings: list[Reading]) -> list[Reading]:
     fewest = min(map(runs.failures, readings))
     totals = [runs.jumps(each).sum() + 3 * DAY * (runs.failures(each) - fewest) for each in readings]
     best = readings[int(np.argmin(totals))]
-    if len(runs.jumps(best)) < 2 and not runs.runs_through_midnight(best):
+    jumps = runs.jumps(best)
+    if len(jumps) < 2 and not (jumps <= DAY / 2).any():  # two single days could as well be a month apart
         return readings
     return [each for each, total in zip(readings, totals, strict=True) if total <= _CLEARLY * min(totals)]
 

@@ -62,9 +62,9 @@ def is_unit_row(cells: list[str]) -> bool:
         return True
     units = [bare(cell) for cell in cells if cell.strip()]
     bracketed = all(cell.strip()[:1] in "([" for cell in cells)
-    return bool(units) and (
-        bracketed or 2 * sum(not unit or bool(recognise(unit)) for unit in units) >= len(units)
-    )
+    known = [unit for unit in units if not unit or recognise(unit)]
+    is_weak = all(len(unit) == 1 and unit.isalpha() for unit in known)  # columns may be called A, B, C and D
+    return bool(units) and (bracketed or len(known) >= len(units) / (1 if is_weak else 2))
 
 
 def _kinds(line: str) -> list[Kind]:

@@ -54,8 +54,9 @@ class Lines:
         return Lines(self.data, self.starts[rows], self.ends[rows], self.widths[rows])
 
     def filled(self) -> Rows:
-        """The lines that have more than tabs."""
-        return np.flatnonzero(self.ends - self.starts >= self.widths)
+        """The lines that have more than tabs, and the space that a carriage return became."""
+        has_space = np.frombuffer(self.data, np.uint8)[self.ends - 1] == ord(" ")
+        return np.flatnonzero(self.ends - self.starts - has_space >= self.widths)
 
     def joined(self, first: bytes) -> bytes:
         """The text, after ``first``."""

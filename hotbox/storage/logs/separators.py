@@ -84,7 +84,7 @@ def _spaces_to_tabs(text: str) -> str:
 def _last_lines(text: str) -> str:
     end = len(text)
     if not _DIGIT.search(text, max(0, end - 100)):  # a spreadsheet may add any number of empty rows
-        end = text.find("\n", len(text.rstrip('\n\t ,;"'))) + 1 or end
+        end = text.find("\n", len(text.rstrip('\r\n\t ,;"'))) + 1 or end
     lines = text[max(0, end - _SAMPLE_CHARACTERS) : end].rsplit("\n", 200)[-200:]
     return "\n".join([line for line in lines if _DIGIT.search(line)][-_SAMPLE_LINES:])
 

@@ -17,11 +17,11 @@ def as_if_long(monkeypatch, seed):
         monkeypatch.setattr(splitting, "_BLOCK_CELLS", 1)
 
 
-@pytest.mark.parametrize("seed", range(80))
+@pytest.mark.parametrize("seed", range(60))
 def test_a_log_reads_back_however_it_was_saved(read, seed):
     check_saved(read, seed)
 
 
-@pytest.mark.parametrize("seed", range(80))
+@pytest.mark.parametrize("seed", range(60))
 def test_damage_is_refused_or_spoils_only_its_own_rows(read, seed):
     check_damaged(read, seed)

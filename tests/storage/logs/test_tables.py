@@ -56,6 +56,7 @@ LAYOUTS = {
     "quoted commas": "".join('"' + line.replace(";", '","') + '"\n' for line in SEMICOLONS.splitlines()),
     "lines in quotes": "".join(f'"{line}"\n' for line in TEXT.splitlines()),
     "utf-16 without a mark": TEXT.encode("utf-16-be"),
+    "a sheet of empty rows": (SEMICOLONS + ";;\n" * 60_000).replace("\n", "\r\n"),
     "padded with zeros": TEXT + "\0" * 5000,
 }
 
@@ -87,6 +88,11 @@ def test_a_first_row_without_a_time_is_not_taken_for_the_header(read, stamp):
     log = read(HEADER + f"{stamp},1.5,2.5\n" + BODY)
     assert [column.name for column in log.columns] == ["q", "T in"]
     assert log.notes == ("left out 1 row (line 2) without a readable time",)
+
+
+def test_names_that_are_letters_are_not_units(read):
+    rows = "TOA5,site,CR1000,7,x,y\nTIMESTAMP,RECORD,A,B,C,D\nTS,RN,u1,u2,u3,u4\n2024-01-15 10:00,0,1,2,3,4\n"
+    assert [(column.name, column.unit) for column in read(rows).columns[3:]] == [("C", "u3"), ("D", "u4")]
 
 
 def test_channels_may_be_named_by_number(read):

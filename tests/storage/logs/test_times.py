@@ -95,6 +95,14 @@ def test_one_day_leaves_the_order_open(read):
     assert read(log_of(*cells, header="time (dd/mm/yyyy)")).time.tolist() == times
 
 
+def test_a_gap_over_midnight_settles_the_order_only_if_it_is_short(read):
+    evening = ["04/03/2024 20:00", "04/03/2024 21:00"]
+    log = read(log_of(*evening, "04/04/2024 02:00", "04/04/2024 03:00"))
+    assert log.format_time(log.time[0]) == "2024-04-03 20:00:00"
+    with pytest.raises(InputError, match="--date-order"):
+        read(log_of(*evening, "04/04/2024 20:00", "04/04/2024 21:00"))
+
+
 def test_an_order_that_the_dates_contradict_is_refused(read):
     with pytest.raises(InputError, match=r"line 2.*is not a time in the order mdy"):
         read(log_of("21/02/2024 10:00", "21/02/2024 11:00"), date_order="mdy")
