@@ -16,7 +16,7 @@ def on_other_times(table: Table, times: WallTimes) -> dict[int, str]:
     """The columns that follow times other than ``times``, each with the reason that it cannot be used."""
     stamps = [n for n, kind in enumerate(table.kinds) if kind is Kind.STAMP]
     starts = [n for n in stamps if n - 1 not in stamps]
-    faults = {}
+    faults: dict[int, str] = {}
     for start, stop in zip(starts, [*starts[1:], len(table.kinds)], strict=False):
         own = [n for n in stamps if start <= n < stop]
         if set(own).isdisjoint(times.columns) and _differ(table, times, start):
