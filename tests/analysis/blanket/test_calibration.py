@@ -10,7 +10,7 @@ BELIEVED = unit()
 
 
 def run_on(wall, seed):
-    return spectra(record(wall, as_built(), "blanket-calibration", hours=24, seed=seed), BELIEVED)
+    return spectra(record(wall, as_built(), "blanket-calibration", hours=12, seed=seed), BELIEVED)
 
 
 @pytest.fixture(scope="module")

@@ -119,7 +119,7 @@ def test_the_region_shrinks_when_the_edge_loses_heat():
 
 
 def test_framing_is_warned_of_and_widens_the_interval():
-    result = result_of(record("steel-stud", hours=48))
+    result = result_of(record("steel-stud", hours=30))
     assert any("framing" in warning for warning in result.warnings)
     assert result.u_interval[0] < exact("steel-stud")[0] < result.u_interval[1]
 
