@@ -1,5 +1,6 @@
 """The calibrations that have been made of a facility."""
 
+import datetime
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -45,7 +46,7 @@ def hot_box(source: Source) -> Facility:
 
 def _edition(path: Path, facility: Facility, own: Facility, in_use: bool) -> Edition:
     record = facility.calibration
-    limits = record or Calibration.model_construct()
+    limits = record or Calibration(date=datetime.date.min)
     constants = found_constants(own, facility, limits.uncertainty, limits.covariance)
     given = tuple(each for each in constants if each.value or not each.name.startswith(("baffle", "shell")))
     return Edition(path, in_use, record, given, tuple(map(Comparison.of, limits.table_4)))

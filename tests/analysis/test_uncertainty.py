@@ -19,10 +19,12 @@ from hotbox.facility.constants import shifted
 from hotbox.facility.files import facility_source, load_facility
 from hotbox.facility.model import Facility
 from hotbox.physics.modal import ModalWall
+from hotbox.sequencer.sequence import sequence_source
 from hotbox.storage.run_file import read_run
 from hotbox.tomlfile import Source
 from tests.support.calibration import coarser
 from tests.support.hotbox_logs import R1, Drive, Slab, make_log, sequence
+from tests.support.runs import laboratory
 
 RECORD = "\n[calibration]\ndate = 2026-01-01\n"
 
@@ -88,6 +90,21 @@ def test_a_constant_s_part_is_what_analysing_with_that_error_gives(short_run):
     assert budget(found)["calibration: storage"]["d_over_b"] == pytest.approx(moved, rel=0.2)
 
 
+def test_a_broadband_test_s_parts_are_what_analysing_with_those_errors_gives(tmp_path):
+    laboratory("polystyrene").run(sequence_source("fast"), tmp_path / "run.h5")
+    log = read_run(tmp_path / "run.h5").log
+    box = facility(calibration="uncertainty = { shell_capacity = 0.01 }")
+    found, misread = analyze_log(log, box), {**log.columns, "power_w": 1.01 * log.columns["power_w"]}
+    for source, wrong in {
+        "power meter": analyze_log(replace(log, columns=misread), box),
+        "calibration: storage": analyze_log(log, shifted(box, {"shell_capacity": 0.01})),
+    }.items():
+        moved = abs(wrong.u / found.u - 1), abs(wrong.response(24).d_over_b - found.response(24).d_over_b)
+        stated = budget(found)[source]
+        assert (stated["u"], stated["d_over_b"]) == pytest.approx(moved, rel=0.15, abs=1e-4)
+    assert set(found.extras) == {"noise", "uncertainty", "calibration"}
+
+
 def test_the_limits_hold_the_true_wall_and_mark_the_periods_that_were_driven(result):
     limits = result.extras["uncertainty"]
     assert limits["supported_periods_h"] == [6, 24]
@@ -109,11 +126,11 @@ def test_a_radius_holds_95_percent(minor):
 def test_a_faint_slow_mode_does_not_hide_the_true_time_constants():
     model = ModalWall(3.9, (18.9, 5.46, 0.94), (-0.01, -1.43, 0.6), (0.0, 1.2, 0.45))
     found = hotbox.Result(u=3.9, model=model)
-    slowest, second, _ = time_constants.intervals(found, np.full(3, 0.01))
+    slowest, second, _ = time_constants.intervals(found, np.full(3, 0.01), 3)
     assert slowest[0] < 5.46 < 18.9 < slowest[1] and second[0] < 0.94
     assert "the slowest clear one is 5.46 h" in next(time_constants.doubts(found))
     clear = replace(found, model=replace(model, d_over_b_weights=(0.3, 1.2, 0.45)))
-    assert time_constants.intervals(clear, np.full(3, 0.01))[0, 0] > 18 and not list(
+    assert time_constants.intervals(clear, np.full(3, 0.01), 3)[0, 0] > 18 and not list(
         time_constants.doubts(clear)
     )
 
@@ -126,6 +143,12 @@ def test_the_intervals_are_shown_and_stored(result, tmp_path, capsys):
     shown = capsys.readouterr().out
     assert f"95 % interval {result.u_interval[0]:#.4g} to" in shown and "6 to 24 h" in shown
     assert shown.index("power meter") < shown.index("thermocouples")
+
+
+def test_modes_faster_than_the_shortest_period_may_have_merged():
+    steel_stud = hotbox.Result(u=0.6, model=ModalWall(0.6, (0.41, 0.24), (-3.5, 2.7), (6.6, 9.8)))
+    assert time_constants.intervals(steel_stud, np.full(2, 0.06), 6)[0, 1] > 0.544
+    assert time_constants.intervals(steel_stud, np.full(2, 0.06), 1)[0, 1] < 0.44
 
 
 def test_a_result_without_u_is_shown_and_stored(tmp_path, capsys):

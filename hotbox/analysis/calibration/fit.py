@@ -142,9 +142,10 @@ def _equations(
     floor = _REPEATABILITY * abs(reading.values["power_w"]) / box.area
     doubt = _BOARD_DYNAMICS if period_h else _REPEATABILITY
     yield _Equation(specimen_flux_weights(box, period_h), offset - warm, floor + doubt * abs(warm))
+    cold_film: Weights = {"t_surface_cold": 1, "t_cold": -1}
     for film, flux, across in (
-        (box.inside_film, warm, corrections.environment_weights(box, period_h) | {"t_surface_warm": -1}),
-        (box.outside_film, cold, {"t_surface_cold": 1, "t_cold": -1}),
+        (box.inside_film, warm, corrections.environment_weights(box, period_h) | {"t_surface_warm": -1 + 0j}),
+        (box.outside_film, cold, cold_film),
     ):
         yield _Equation(across, -film * flux, doubt * film * abs(flux))
     yield _behind_the_baffle(box, errors, reading)

@@ -155,7 +155,9 @@ def _phasors(
         [-1, 1 + STILL_AIR_FILM * baffle.back, -STILL_AIR_FILM * baffle.through],
         [1, 0, beside],
     ]
-    air, back, front = np.linalg.solve(balances, [warm, 0, (1 + beside) * warm + air_film * flux])
+    air, back, front = np.linalg.solve(
+        np.array(balances), np.array([warm, 0, (1 + beside) * warm + air_film * flux])
+    )
     resistance = shell.outside_film + (sum(layer.r for layer in shell.layer) or _TYPICAL_SHELL_RESISTANCE)
     per_mv = shell.thermopile_w_per_mv * resistance + STILL_AIR_FILM * corrections.calorimeter_loss(
         shell, period_h

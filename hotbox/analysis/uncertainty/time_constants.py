@@ -31,8 +31,8 @@ def intervals(result: Result, log_limits: Floats, shortest_period_h: float) -> F
 
 def doubts(result: Result) -> Iterator[str]:
     """A warning if the slowest time constant is a faint one."""
-    faint = _faint(result) if result.model else ()
-    if len(faint) and faint[0] and not np.all(faint):
+    faint = _faint(result)
+    if faint[:1].any() and not faint.all():
         taus = result.time_constants_h
         yield (
             f"the time constant of {taus[0]:.3g} h is so faint that sensor errors may have made it; "
@@ -41,5 +41,7 @@ def doubts(result: Result) -> Iterator[str]:
 
 
 def _faint(result: Result) -> np.ndarray:
-    weights = np.abs(result.model.weights if result.model else [[]]).max(axis=0)
+    if result.model is None:
+        return np.empty(0, bool)
+    weights = np.abs(result.model.weights).max(axis=0)
     return weights[: len(result.time_constants_h)] < _FAINT_WEIGHT
