@@ -99,6 +99,8 @@ class Interlocks:
             if mode.follow and abs(setpoint - value) > mode.follow:
                 if self._rig.roles[control.split(".")[0]].instrument in lost:
                     continue
+                if value > setpoint and self._heater_is_off(control, values):
+                    continue  # it cannot cool, and a heavy specimen may stay warm for days
                 since, then = self._straying.get(control, (now, value))
                 closer = (value - then) * math.copysign(1, setpoint - value) > _CLOSING * mode.follow
                 straying[control] = (now, value) if closer else (since, then)
@@ -108,6 +110,11 @@ class Interlocks:
                         f"{value:.1f}. Check that controller and what it drives."
                     )
         self._straying = straying
+
+    def _heater_is_off(self, control: str, values: Mapping[str, float]) -> bool:
+        role, mode = control.split(".")
+        heater = self._controls.get(f"{role}.power") if mode == "temperature" else None
+        return heater is not None and values[heater.quantity] <= heater.min + (heater.follow or 0)
 
     def _check_dew_point(self, values: Mapping[str, float]) -> None:
         margin = values["t_surface_warm"] - dew_point(values["t_air"], values["humidity_pct"])

@@ -18,7 +18,7 @@ from hotbox.sequencer.tailoring import Wishes, of_length, tailored
 from hotbox.storage.run_file import read_run
 from hotbox.tomlfile import Source
 from tests.support.fast import WALL, fast_run, verdict_on
-from tests.support.runs import Script, assert_usual_tolerances, laboratory, sequence
+from tests.support.runs import Script, assert_usual_tolerances, hold, laboratory, sequence
 
 FAST = sequence_source("fast")
 
@@ -46,6 +46,16 @@ def test_the_air_stays_clear_of_its_trips_on_the_best_and_the_worst_wall(tmp_pat
     air = read_run(tmp_path / "run.h5").log.columns["t_air"]
     assert air.min() > 7 and air.max() < 40
     assert bool(script.said("adapted")) == adapts
+
+
+def test_a_heavy_wall_that_was_left_warm_does_not_trip_a_heater_that_cannot_cool(tmp_path):
+    text = hold(30).replace("calorimeter.temperature = 21", "calorimeter.power = 250").replace("-20", "20")
+    text = text.replace("guard.thermopile = 0", "guard.temperature = 25")
+    direct = laboratory("insulated-concrete")
+    with suppress(NoResult):
+        direct.run(sequence(text + hold(4).replace('"hold"', '"cool"')), tmp_path / "run.h5")
+    run = read_run(tmp_path / "run.h5")
+    assert run.info.state == "finished" and run.log.columns["t_air"][run.log.steps[1].rows].min() > 26
 
 
 def test_a_resumed_run_goes_on_with_the_power_that_it_had_found(tmp_path):
