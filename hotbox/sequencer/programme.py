@@ -83,8 +83,7 @@ class Programme:
         plan = self._pilot.review(evidence) if self.step.name != WARM_UP else None
         if plan and plan.step and plan.goes_on:
             self._report(plan)
-            self.step, self._shapes, evidence.step = plan.step, plan.step.shapes, plan.step
-            self.place.step = plan.step.model_dump(mode="json", by_alias=True)
+            self._amend(plan.step)
         elif plan and plan.step:
             self._journal.end_step(now, Outcome.SUPERSEDED)
             self._report(plan)
@@ -219,6 +218,11 @@ class Programme:
         self._ends_at = self.place.start + 3600 * (step.longest_h + self.place.extra_h) - SCAN_S / 2
         self._review_at = self._after(self.place.start, RECORD_S)
         self._judge_at = self._after(self.place.start, 3600 * step.until.every_h) if step.until else math.inf
+
+    def _amend(self, step: Step) -> None:
+        """Other set points for the running step. Its clock and its evidence go on."""
+        self.step, self._shapes, self._evidence.step = step, step.shapes, step
+        self.place.step = step.model_dump(mode="json", by_alias=True)
 
     def _after(self, now: float, interval_s: float) -> float:
         """The next whole interval since the step's start, less half a scan for the clock's jitter."""

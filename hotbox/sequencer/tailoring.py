@@ -76,13 +76,13 @@ def _short_rule(source: Source) -> Rule:
 
 def _second_step(first: dict[str, Any], mean: float) -> dict[str, Any]:
     """The same waves about another temperature of the chamber, and no colder than before."""
-    step = copy.deepcopy(first) | {"name": "second-mean"}
+    step: dict[str, Any] = copy.deepcopy(first) | {"name": "second-mean"}
     cold, power = (step["set"].get(role, {}).get(mode) for role, mode in _DRIVES)
     if not all(isinstance(wave, dict) and "amplitude" in wave for wave in (cold, power)):
         raise InputError("--second-mean: the step should have a wave on both the chamber and the power")
     lowest, chamber = cold["mean"] - cold["amplitude"], 2 * mean - _WARM_SIDE
-    ends = lowest + _LEAST_AMPLITUDE_K, _WARM_SIDE - _LEAST_APART_K
-    _check("--second-mean", mean, *((end + _WARM_SIDE) / 2 for end in ends), "°C")
+    coldest, warmest = lowest + _LEAST_AMPLITUDE_K, _WARM_SIDE - _LEAST_APART_K
+    _check("--second-mean", mean, (coldest + _WARM_SIDE) / 2, (warmest + _WARM_SIDE) / 2, "°C")
     if abs(chamber - cold["mean"]) < _LEAST_APART_K:
         raise InputError(
             f"--second-mean: should be at least {_LEAST_APART_K / 2:g} K from the first mean temperature, "

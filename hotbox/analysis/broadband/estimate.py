@@ -1,6 +1,6 @@
 """Averages the candidate models by their evidence, so that doubt about the order widens the limits."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -23,6 +23,7 @@ _USUAL_U = (0.05, 10.0)
 _FEWEST_FREEDOMS = 4
 _LEAST_NOISE = 0.1  # of the usual: a record without noise is still no exact match to any candidate
 _NOISE_HELD_BELOW_H = 4.0
+_LOG_ODDS_PER_MODE = 1.0  # a real wall always has one more
 _NEGLIGIBLE = 1e-3
 
 
@@ -116,16 +117,23 @@ def _target(spectra: Spectra) -> tuple[Target, float]:
 
 
 def _orders(target: Target) -> list[Fit]:
-    """Add modes until they do no good. Each order starts from the one before, and also afresh."""
-    fits = [modes.fit(target, np.empty(0))]
-    for order in range(1, _MOST_FREE + 1):
-        grown = (np.r_[fits[-1].free_h, tau] for tau in _STARTS_H)
-        fresh = (np.geomspace(tau, max(tau / 2.5 ** (order - 1), 0.6), order) for tau in _STARTS_H[2:-1])
-        kinds = [grown, fresh] if order > 1 else [grown]
-        fits.append(_best(modes.refined(_best(modes.fit(target, each) for each in kind)) for kind in kinds))
-        if fits[-1].log_evidence < fits[-2].log_evidence:
+    """Add modes until they do no good. Every local best is kept, for they may differ in U."""
+    fits = [last := modes.fit(target, np.empty(0))]
+    for _ in range(_MOST_FREE):
+        kinds = _starts(last.free_h)
+        fits += (found := [modes.refined(_best(modes.fit(target, each) for each in kind)) for kind in kinds])
+        if _best(found).log_evidence < last.log_evidence:
             break
+        last = _best(found)
     return fits
+
+
+def _starts(free_h: Floats) -> Iterator[list[Floats]]:
+    """With one mode more: added anywhere; all afresh; and the slowest split in two, as a frame splits it."""
+    yield [np.r_[free_h, tau] for tau in _STARTS_H]
+    if count := len(free_h):
+        yield [np.geomspace(tau, max(tau / 2.5**count, 0.6), count + 1) for tau in _STARTS_H[2:-1]]
+        yield [np.r_[1.3 * free_h[0], max(free_h[0] / 1.3, 0.5), free_h[1:]]]
 
 
 def _best(fits: Iterable[Fit]) -> Fit:
@@ -134,7 +142,7 @@ def _best(fits: Iterable[Fit]) -> Fit:
 
 def _average(fits: list[Fit]) -> tuple[Complexes, Floats]:
     """The mean and the standard deviation of the quantities of `Fit.moments`, over the candidates."""
-    shares = softmax([each.log_evidence for each in fits])
+    shares = softmax([each.log_evidence + _LOG_ODDS_PER_MODE * len(each.free_h) for each in fits])
     likely = np.flatnonzero(shares > _NEGLIGIBLE)
     means, variances = map(np.array, zip(*(fits[index].moments(PERIODS_H) for index in likely), strict=True))
     mean = np.average(means, axis=0, weights=shares[likely])

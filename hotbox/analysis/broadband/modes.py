@@ -153,11 +153,11 @@ def _posterior(target: Target, free_h: Floats, about: Fit | None, moving: bool =
     reduced, heads, log_volume = [np.eye(len(priors), len(priors) + 1)], [], 0.0
     for index in range(len(target.values)):
         matrix, count = _equations(target, index, free_h, about, moving)
-        root = np.linalg.qr(np.vstack([matrix, np.eye(count, matrix.shape[1])]), mode="r")
+        root = _root(np.vstack([matrix, np.eye(count, matrix.shape[1])]))
         log_volume += np.log(np.abs(root.diagonal()[:count])).sum()
         heads.append(root[:count])
         reduced.append(root[count:, count:])
-    root = np.linalg.qr(np.vstack(reduced), mode="r")
+    root = _root(np.vstack(reduced))
     cost, weights = float(root[-1, -1] ** 2), _solve(root[:-1, :-1], root[:-1, -1])
     evidence = -cost / 2 - log_volume - np.log(np.abs(root.diagonal()[:-1])).sum()
     states = tuple(_solve(head[:, :count], head[:, -1] - head[:, count:-1] @ weights) for head in heads)
@@ -212,7 +212,11 @@ def _aliased(stretch: Spectrum, shapes: Complexes, about: Fit | None) -> Complex
 
 
 def _cascades(lags: Complexes) -> Complexes:
-    return np.cumprod(lags[..., ::-1], axis=-1)[..., ::-1]
+    return np.cumprod(lags[..., ::-1], axis=-1, dtype=complex)[..., ::-1]
+
+
+def _root(matrix: Floats) -> Floats:
+    return np.asarray(np.linalg.qr(matrix, mode="r"))
 
 
 def _solve(root: Floats, values: Floats) -> Floats:

@@ -146,7 +146,9 @@ def _spectrum(
     levels: _Levels,
 ) -> Spectrum:
     count = len(stretch["t_cold"])
-    omega = 2 * np.pi / (count * interval_h) * np.arange(int(count * interval_h / shortest_h + 1e-6) + 1)
+    omega: Floats = (
+        2 * np.pi / (count * interval_h) * np.arange(int(count * interval_h / shortest_h + 1e-6) + 1)
+    )
     scale = np.exp(-0.5j * omega * interval_h) / np.sqrt(count)  # a row's mean belongs to its middle
 
     def transform(values: Floats) -> Complexes:
