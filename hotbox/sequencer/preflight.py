@@ -13,7 +13,7 @@ from hotbox.sequencer.sequence import WARM_UP, Sequence, Step
 from hotbox.sequencer.shapes import Carried, Shape
 
 _UNKNOWN_WALL_LAG_H = 8.0
-_CHAMBER_LAG_H = 0.5
+_CHAMBER_LAG_H = 1.1  # of the chamber and the box, from room temperature
 
 
 @dataclass(frozen=True)

@@ -23,7 +23,7 @@ from hotbox.sequencer.rules.periodic import Periodic
 from hotbox.sequencer.rules.steady import Steady, remaining_change
 from hotbox.sequencer.sequence import Step
 
-_FARTHEST = 0.7 * TRUSTED_EXTRAPOLATION  # so that the analysis, which has finer rows, agrees
+_FARTHEST = round(0.7 * TRUSTED_EXTRAPOLATION, 6)  # so that the analysis, which has finer rows, agrees
 _WORTH_FITTING = 0.2  # of the heat flow still to change
 _FEWEST_RECORDS = 24
 _COLD_FILM_WITHIN = 0.01
@@ -40,6 +40,8 @@ class Fitted(Rule):
     """
 
     tolerance: Annotated[Positive, Field(le=0.1)] = 0.003
+    reach: Annotated[Positive, Field(le=_FARTHEST)] = _FARTHEST
+    """How far a steady step's U may be extrapolated."""
     every_h: ClassVar[float] = 2.0
 
     def judge(self, evidence: Evidence) -> Verdict:
@@ -57,7 +59,7 @@ class Fitted(Rule):
         if len(conductance) < _FEWEST_RECORDS or remaining_change(conductance) > _WORTH_FITTING:
             raise Unusable("it is too early")
         state = steady_state(fit := _fit(evidence, facility), facility)
-        excess = max(2 * state.sigma / self.tolerance, state.remainder / _FARTHEST, _cold_film_excess(fit))
+        excess = max(2 * state.sigma / self.tolerance, state.remainder / self.reach, _cold_film_excess(fit))
         note = f"U is extrapolated by {state.remainder:.1%}, and is known within {2 * state.sigma:.2%}"
         levels = {name: column.level for name, column in fit.fit.columns.items()}
         return Verdict(excess <= 1, nearness(excess), note, heading_for=levels)
@@ -72,7 +74,7 @@ class Fitted(Rule):
         return Verdict(doubt <= self.tolerance, 0.9 + nearness(doubt / self.tolerance) / 10, note)
 
     def expected_h(self, step: Step, lag_h: float) -> float:
-        return _FEWEST_CYCLES * step.period_h if step.period_h else 6 + 2.6 * lag_h
+        return _FEWEST_CYCLES * step.period_h if step.period_h else 8 + lag_h * math.log(0.4 / self.reach)
 
     def faults(self, step: Step, rig: Rig) -> list[str]:
         if not isinstance(rig, Facility):
