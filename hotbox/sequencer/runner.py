@@ -49,6 +49,7 @@ class Runner:
         self._setpoints: dict[str, float] = dict(self._programme.place.setpoints)
         self._made_safe = self.state not in ACTIVE and self.state != State.STARTING
         self._committed_at, self._just_resumed = -math.inf, self.state != State.STARTING
+        self._committed_scans = record.count
 
     def run(self, user: str = "") -> State:
         """Go on until the run stops. However that happens, the safe state is sent."""
@@ -88,6 +89,8 @@ class Runner:
         for order in self._supervisor.orders():
             if self.state in ACTIVE:
                 self._obey(order)
+        if self._recorder.now < self._due and self._commit_is_due():  # a simulation that was slowed
+            self._commit()
         return self._recorder.now >= self._due and self.state in ACTIVE
 
     def _scan(self) -> None:
@@ -109,11 +112,7 @@ class Runner:
         if not self._made_safe and self._programme.place.index >= 0:
             self._setpoints = self._programme.setpoints(now, latest, self._paused_at is not None)
             station.drive(self._setpoints, latest)
-        if (
-            changed
-            or not self._clock.simulated
-            or time.monotonic() - self._committed_at >= _SIMULATED_COMMIT_S
-        ):
+        if changed or not self._clock.simulated or self._commit_is_due():
             self._commit()
             self._interlocks.check_disk(self._path.parent)
         if changed or record.file_is_behind():
@@ -232,10 +231,14 @@ class Runner:
     def _move(self, state: State) -> None:
         self.state = moved(self.state, state)
 
+    def _commit_is_due(self) -> bool:
+        behind = self._recorder.count > self._committed_scans
+        return behind and time.monotonic() - self._committed_at >= _SIMULATED_COMMIT_S
+
     def _commit(self) -> None:
         facts = {"state": self.state, "paused_at": self._paused_at, "programme": self._programme.state()}
         self._recorder.commit(facts | {"clock": self._clock.state()})
-        self._committed_at = time.monotonic()
+        self._committed_at, self._committed_scans = time.monotonic(), self._recorder.count
         self._supervisor.progress(self._progress())
 
     def _progress(self) -> Progress:

@@ -111,6 +111,23 @@ def test_extend_skip_and_abort_leave_what_the_finished_steps_support(tmp_path):
     assert script.said("cold") and not any("may be opened" in event.text for event in info.events)
 
 
+def test_scans_are_committed_while_a_slowed_simulation_waits(tmp_path):
+    direct, waits = laboratory(), []
+
+    class Slowing(Script):
+        def orders(self):
+            if self.hours(self.lab.time) < 0.099:
+                return []
+            waits.append(self.last.scans)
+            done = waits[-1] == 7 or len(waits) > 20
+            self.lab.set_speed(None if done else 1)
+            return [Order(Action.ABORT)] * done
+
+    with pytest.raises(RunStopped):
+        direct.run(sequence(hold(1)), tmp_path / "run.h5", Slowing(direct))
+    assert waits[-1] == 7
+
+
 def test_the_table_of_states_has_no_way_out_of_an_ended_run():
     assert set(MOVES) == set(State)
     with pytest.raises(HotboxError, match="finished cannot become running"):
