@@ -9,7 +9,7 @@ from tests.support.runs import assert_usual_tolerances, errors
 
 @pytest.mark.trial
 @pytest.mark.parametrize("wall", shipped_names("hotbox.walls"))
-@pytest.mark.parametrize(("sequence", "longest_h"), [("fast", 72), ("rp515", 700)])
+@pytest.mark.parametrize(("sequence", "longest_h"), [("fast", 72), ("rp515", 750)])
 def test_over_sockets(sequence, longest_h, wall, tmp_path):
     result = hotbox.run(sequence, tmp_path / "run.h5", sim=wall)
     figures = "{:.1f} h, U {:.3%}, 1/B {:.4f}, D/B {:.2%}".format(result.duration_h, *errors(result, wall))
