@@ -29,6 +29,7 @@ from hotbox.physics.layers import Wall
 from hotbox.storage import calibration_file
 from hotbox.storage.calibration_runs import read_log, read_thermocouples
 from hotbox.storage.entries import Header
+from hotbox.storage.logs import LogOptions
 from hotbox.storage.run_file import is_run_file, read_run_info
 from hotbox.tomlfile import PathLike, Source
 
@@ -74,6 +75,7 @@ def calibrate(
     specimen: PathLike | None = None,
     specimen_accuracy: float = 0.01,
     out: PathLike | None = None,
+    log_options: LogOptions | None = None,
 ) -> Calibrated:
     """Calibrate a facility, and write it as a new file.
 
@@ -87,6 +89,8 @@ def calibrate(
         The 95 % limit of the board's conductivity, as a share of it.
     out
         The new file. By default it is named by its version and date, and lies beside the facility file.
+    log_options
+        What a log leaves in doubt.
     """
     if not 0 < specimen_accuracy <= _WORST_SPECIMEN_ACCURACY:
         raise InputError(
@@ -98,11 +102,11 @@ def calibrate(
     headers = [read_run_info(path).header for path in paths if is_run_file(path)]
     source = _facility(facility, headers)
     start = hot_box(source)
-    logs = {path: read_log(path, start) for path in paths}
+    logs = {path: read_log(path, start, log_options) for path in paths}
     changes, warnings = _soak(logs, start)
     offsets = soak.with_offsets(start, changes)
     if offsets:
-        logs = {path: read_log(path, _with_offsets(start, offsets)) for path in paths}
+        logs = {path: read_log(path, _with_offsets(start, offsets), log_options) for path in paths}
     folder = Path(out).parent if out is not None else source.folder or Path()
     record, findings = _first_record(start, logs, folder), None
     if not changes or any(

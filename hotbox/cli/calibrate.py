@@ -1,24 +1,24 @@
 """``hotbox calibrate``."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from hotbox.cli.log_options import with_log_options
 from hotbox.cli.options import Json
 from hotbox.cli.show import polar, show_json, show_table, show_warnings
 from hotbox.errors import InputError
 
 if TYPE_CHECKING:
     from hotbox.api.calibrate import Calibrated
+    from hotbox.storage.logs import LogOptions
 
 
 def register(app: typer.Typer) -> None:
     """Add the command."""
-    app.command()(calibrate)
+    app.command()(with_log_options(calibrate))
 
 
 def calibrate(
@@ -42,6 +42,8 @@ def calibrate(
         bool, typer.Option("--demo", help="Run and calibrate a simulated box that differs from its file.")
     ] = False,
     as_json: Json = False,
+    *,
+    log_options: "LogOptions",
 ) -> None:
     """Measure a facility's constants, and write them as a new, dated facility file."""
     from hotbox.api import calibrate as api
@@ -52,7 +54,12 @@ def calibrate(
         found, truth = _demonstrate(out)
     else:
         found = api.calibrate(
-            runs or (), facility, specimen=specimen, specimen_accuracy=specimen_accuracy, out=out
+            runs or (),
+            facility,
+            specimen=specimen,
+            specimen_accuracy=specimen_accuracy,
+            out=out,
+            log_options=log_options,
         )
         truth = {}
     kept = not demo or out is not None
@@ -63,7 +70,7 @@ def calibrate(
     show_warnings(found.warnings)
 
 
-def _demonstrate(out: Path | None) -> tuple[Calibrated, dict[str, float]]:
+def _demonstrate(out: Path | None) -> tuple["Calibrated", dict[str, float]]:
     from hotbox.api.calibration_demo import demonstrate
     from hotbox.cli.progress import Terminal
 
@@ -71,7 +78,7 @@ def _demonstrate(out: Path | None) -> tuple[Calibrated, dict[str, float]]:
         return demonstrate(out, terminal)
 
 
-def _show(found: Calibrated, truth: Mapping[str, float], kept: bool) -> None:
+def _show(found: "Calibrated", truth: Mapping[str, float], kept: bool) -> None:
     from hotbox.analysis.calibration.findings import verdict
 
     if found.constants:
@@ -94,7 +101,7 @@ def _show(found: Calibrated, truth: Mapping[str, float], kept: bool) -> None:
     show_table(f"Calibration {found.record.version}", (), summary)
 
 
-def _show_table_4(found: Calibrated) -> None:
+def _show_table_4(found: "Calibrated") -> None:
     rows = (
         (
             f"{row.period_h:g} h",

@@ -8,12 +8,13 @@ from hotbox.analysis.log import Log, LogStep
 from hotbox.arrays import Floats
 from hotbox.facility.model import Facility
 from hotbox.storage.hotbox_log import read_hotbox_log
+from hotbox.storage.logs import LogOptions
 from hotbox.storage.run_file import is_run_file, open_run, read_run
 
 
-def read_log(path: Path, facility: Facility) -> Log:
+def read_log(path: Path, facility: Facility, options: LogOptions | None) -> Log:
     """A run with the facility's sensor offsets, or a log under its column names."""
-    return read_run(path, rig=facility).log if is_run_file(path) else read_hotbox_log(path, facility)
+    return read_run(path, rig=facility).log if is_run_file(path) else read_hotbox_log(path, facility, options)
 
 
 def read_thermocouples(path: Path, step: LogStep, facility: Facility) -> dict[str, Floats]:

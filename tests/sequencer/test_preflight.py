@@ -23,7 +23,7 @@ GOOD = hold_then_sinusoid(10, 20)
         ("amplitude = 15, period_h = 6", "amplitude = 20, period_h = 3", "the facility's limit is 40"),
         ("temperature = 21", "temperature = 40", "step 1 (hold), calorimeter.temperature: is 40"),
         ("temperature = 21", "temperature = nan", "finite number"),
-        ("temperature = 21", 'temperature = "21"', "should be a valid number"),
+        ("temperature = 21", 'temperature = "21"', "should be a number without quotes"),
         ("guard.thermopile", "guard.thermopil", "did you mean guard.thermopile?"),
         ("set.guard.thermopile = 0", "", "the first step must set 'guard' too"),
         ("thermopile = 0", "thermopile = 0\nset.guard.temperature = 21", "exactly one mode"),
