@@ -16,14 +16,21 @@ def check_output(path: Path, force: bool) -> None:
         raise InputError(f"{path}: already exists; choose another name, or replace it with --force")
     if not path.parent.is_dir():
         raise InputError(f"{path}: the folder {path.parent} does not exist")
-    if not os.access(path.parent, os.W_OK):
-        raise InputError(f"{path}: the folder {path.parent} is not writable")
+    try:  # permissions alone do not tell, least of all on Windows
+        _temporary(path).touch()
+        _temporary(path).unlink()
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written in {path.parent} ({error.strerror})") from None
+
+
+def _temporary(path: Path) -> Path:
+    return path.with_name(f".{path.name}.{os.getpid()}.tmp")
 
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a temporary name beside ``path``; on success sync that file and rename it to ``path``."""
-    temporary = path.with_name(f".{path.name}.{os.getpid()}.tmp")
+    temporary = _temporary(path)
     try:
         yield temporary
         with temporary.open("r+b") as file:

@@ -123,6 +123,8 @@ def describe(fault: ErrorDetails, model: type[BaseModel]) -> str:
     if fault["type"] == "extra_forbidden":
         near = difflib.get_close_matches(str(fault["loc"][-1]), set(_keys(model, set())), n=1)
         cause = "unknown key" + (f" (did you mean '{near[0]}'?)" if near else "")
+        if near == [fault["loc"][-1]]:
+            cause = "unknown key here: it belongs under another [table], or above the first one"
     elif fault["type"] == "missing":
         cause = "this key is required"
     elif fault["type"] == "too_long":

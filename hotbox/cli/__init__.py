@@ -14,6 +14,13 @@ import typer
 import hotbox
 from hotbox.errors import HotboxError, InputError
 
+_PANELS = {
+    "Tests": "demo gui plan run resume lab",
+    "Results": "analyze fit wall export report compare predict",
+    "On site": "insitu plan-insitu inspect",
+    "The facility": "check calibrate calibrate-blankets sim",
+}
+
 
 def _show_version(wanted: bool) -> None:
     if wanted:
@@ -38,7 +45,20 @@ def build_app() -> typer.Typer:
         module = import_module(f"{__name__}.{found.name}")
         if hasattr(module, "register"):
             module.register(app)
+    _arrange(app)
     return app
+
+
+def _arrange(app: typer.Typer) -> None:
+    """Put the commands under their headings, in the order of `_PANELS`."""
+    panel_of = {name: panel for panel, names in _PANELS.items() for name in names.split()}
+    commands = {
+        each.name or getattr(each.callback, "__name__", "").replace("_", "-"): each
+        for each in app.registered_commands
+    }
+    for name, each in [*commands.items(), *((group.name, group) for group in app.registered_groups)]:
+        each.rich_help_panel = panel_of[str(name)]
+    app.registered_commands = [commands[name] for name in panel_of if name in commands]
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -13,7 +13,7 @@ import numpy as np
 
 from hotbox.analysis.log import Log
 from hotbox.arrays import Floats
-from hotbox.errors import InputError
+from hotbox.errors import HotboxError, InputError
 from hotbox.facility.files import parse_rig
 from hotbox.storage.entries import Event, Header, Level, Outcome, StepEntry, as_log
 from hotbox.storage.scans import SCAN_S, Layout
@@ -66,11 +66,16 @@ class Journal:
     def create(cls, run: Path, header: Header) -> Self:
         """Start a journal, in place of any that is there."""
         remove_journal(run)
-        db = _connect(journal_path(run), "rwc")
-        db.execute("PRAGMA journal_mode = WAL")
-        db.executescript(_SCHEMA)
-        db.execute("INSERT INTO facts VALUES ('header', ?)", [json.dumps(header.to_json())])
-        db.commit()
+        try:
+            db = _connect(journal_path(run), "rwc")
+            db.execute("PRAGMA journal_mode = WAL")
+            db.executescript(_SCHEMA)
+            db.execute("INSERT INTO facts VALUES ('header', ?)", [json.dumps(header.to_json())])
+            db.commit()
+        except sqlite3.Error as error:
+            raise HotboxError(
+                f"{journal_path(run)}: cannot be made ({error}); it needs a local disk with room on it"
+            ) from None
         return cls(db, journal_path(run))
 
     @classmethod

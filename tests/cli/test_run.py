@@ -91,3 +91,8 @@ def test_resuming_a_finished_run_gives_its_result_and_a_missing_one_is_named(cli
     assert cli("resume", short_run, "--json").json["u"] == hotbox.load_result(short_run).u
     missing = cli("resume", tmp_path / "nothing.h5")
     assert missing.status == 2 and "nothing.h5" in missing.err
+
+
+def test_a_file_that_cannot_be_made_is_refused_before_the_run(cli, tmp_path):
+    finished = cli("run", "steady", "--sim", "mortar", "--out", tmp_path / ("x" * 250))
+    assert finished.status == 2 and "cannot be written" in finished.err and not list(tmp_path.iterdir())

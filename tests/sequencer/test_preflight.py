@@ -57,3 +57,8 @@ def test_a_fault_in_the_only_step_is_said_once(cli, tmp_path):
     (file := tmp_path / "mine.toml").write_text(hold(-1))
     (line,) = cli("run", file, "--sim", "mortar", "--dry-run").err.splitlines()
     assert "step 1, duration_h" in line
+
+
+def test_a_key_in_the_wrong_table_is_not_offered_as_its_own_correction(cli, tmp_path):
+    (file := tmp_path / "mine.toml").write_text(hold(1) + 'kind = "hotbox"')
+    assert "step 1, kind: unknown key here" in cli("run", file, "--sim", "mortar", "--dry-run").err
