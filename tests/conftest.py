@@ -1,5 +1,6 @@
 import json
 import os
+from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -61,3 +62,15 @@ def short_run(tmp_path_factory):
     path = tmp_path_factory.mktemp("run") / "short.h5"
     laboratory("steel-stud").run(sequence(SHORT_RP515), path)
     return path
+
+
+@pytest.fixture
+def lab(tmp_path):
+    """A simulated lab that runs flat out, with a short and an endless sequence. It has no service yet."""
+    from hotbox.lab.client import Lab
+    from tests.support.runs import hold
+
+    with closing(Lab.create(tmp_path / "my lab", speed=0)) as lab:
+        for name, hours in (("short", 7), ("endless", 9000)):
+            (lab.folder.path / "sequences" / f"{name}.toml").write_text(hold(hours))
+        yield lab

@@ -12,7 +12,6 @@ from hotbox.lab.client import Lab
 from hotbox.lab.control import wait_until
 from hotbox.sequencer.supervisor import Supervisor
 from tests.support.qt import why_qt_is_missing
-from tests.support.runs import hold
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
@@ -55,15 +54,6 @@ def prefs(qapp):
     preferences().forget()
     gc.collect(1)
     gc.enable()
-
-
-@pytest.fixture
-def lab(tmp_path):
-    """A simulated lab that runs flat out, with a short and an endless sequence. It has no service yet."""
-    with closing(Lab.create(tmp_path / "my lab", speed=0)) as lab:
-        for name, hours in (("short", 7), ("endless", 9000)):
-            (lab.folder.path / "sequences" / f"{name}.toml").write_text(hold(hours))
-        yield lab
 
 
 @pytest.fixture

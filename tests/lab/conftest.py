@@ -1,24 +1,12 @@
 import subprocess
 import threading
-from contextlib import closing
 
 import pytest
 
 from hotbox.lab import service
-from hotbox.lab.client import Lab
 from hotbox.lab.control import wait_until
 from hotbox.sequencer.supervisor import Supervisor
 from tests.support.kills import HOTBOX
-from tests.support.runs import hold
-
-
-@pytest.fixture
-def lab(tmp_path):
-    """A simulated lab that runs flat out, with a short and an endless sequence."""
-    with closing(Lab.create(tmp_path / "my lab", speed=0)) as lab:
-        for name, hours in (("short", 7), ("endless", 9000)):
-            (lab.folder.path / "sequences" / f"{name}.toml").write_text(hold(hours))
-        yield lab
 
 
 @pytest.fixture
