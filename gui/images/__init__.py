@@ -1,0 +1,1 @@
+"""Pictures that the theme needs as files."""
