@@ -59,8 +59,8 @@ def test_a_doubt_about_the_file_is_settled_in_the_page(window, user, tmp_path):
     drop(window, path)
     page = window.current
     assert page.title == "On site"
-    user.wait(lambda: "Reading… > Date order" in user.reads(page))
-    user.click(page, "Reading…")
+    user.wait(lambda: "File options… > Date order" in user.reads(page))
+    user.click(page, "File options…")
     user.type((dialog := user.dialog(ReadingDialog)).edits["date_order"], "dmy")
     user.click(dialog, "Read")
     assert user.wait(lambda: page.result).source["start"].startswith("2024-04-03")

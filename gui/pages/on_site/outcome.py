@@ -30,7 +30,7 @@ def in_the_app(text: str) -> str:
     """A message of the library's, with this page's fields in place of the command's options."""
     for option, field in _IN_THE_APP.items():
         text = text.replace(option, field)
-    return _READING.sub(lambda found: f"Reading… > {method_name(found[1])}", text)
+    return _READING.sub(lambda found: f"File options… > {method_name(found[1])}", text)
 
 
 class Outcome(QWidget):

@@ -73,7 +73,7 @@ class OnSitePage(Page):
         self._name, self._message = shrinking(label(tone="muted")), label(_EMPTY, "muted", wrap=True)
         self._message.setAlignment(Qt.AlignmentFlag.AlignCenter)
         opening = button("Open…", lambda: pick_path(self, "Open a field log", self.open_file, _FILES))
-        self._reading_button = button("Reading…", self._ask_reading, tip="Date order, units, time zone")
+        self._reading_button = button("File options…", self._ask_reading, tip="Date order, units, time zone")
         self._report_button = button("Save report…", self._ask_report, "primary")
         bar = row(label(self.title, "title"), self._name, opening, self._reading_button, self._report_button)
         bar.setStretch(1, 1)

@@ -39,7 +39,7 @@ _SHAPES = {
 }  # the usual ones first
 RULES = {name: _RULES.get(name, words(name)) for name in plugins.names("hotbox.sequencer.rules")}
 SHAPES = _SHAPES | {name: _SHAPES.get(name, words(name)) for name in plugins.names("hotbox.sequencer.shapes")}
-_SHARES = {"tolerance": "%", "duty": "%", "accuracy": "%", "per_k": "% per K"}
+_SHARES = {"tolerance": "%", "reach": "%", "duty": "%", "accuracy": "%", "per_k": "% per K"}
 
 
 def model_of(package: str, name: Any) -> type[BaseModel] | None:
