@@ -3,7 +3,7 @@
 import tomllib
 
 import pytest
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QTextCursor
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QLineEdit, QMessageBox
@@ -31,11 +31,6 @@ def type_in(user, sheet, row, column, text):
     QTest.keyClick(sheet, Qt.Key.Key_F2)
     user.type(sheet.indexWidget(sheet.currentIndex()), text, then=Qt.Key.Key_Return)
     QApplication.processEvents()
-
-
-def answer(user, caption):
-    """The next question, which waits in a loop of its own."""
-    QTimer.singleShot(0, lambda: user.click(user.dialog(QMessageBox), caption))
 
 
 def u_of(page, user):
@@ -118,24 +113,21 @@ def test_a_shipped_wall_is_saved_as_a_copy_under_a_name_that_a_file_can_have(pag
 def test_nothing_is_lost_without_a_question(page, user):
     page.open_file(path := own(page, "mine", wall_source("mortar").text))
     type_in(user, page.layers, 0, THICKNESS, "100")
-    answer(user, "Cancel")
+    user.answer(QMessageBox, "Cancel")
     user.choose(page.files, "cavity-brick")
     assert page.files.currentText() == "mine" and page.unsaved
     path.write_text("# changed in another editor\n")
-    answer(user, "Cancel")
+    user.answer(QMessageBox, "Cancel")
     page.save()
     assert path.read_text() == "# changed in another editor\n"
-    answer(user, "Discard")
+    user.answer(QMessageBox, "Discard")
     assert page.may_close()
 
 
 def test_closing_offers_to_save_a_changed_shipped_wall_under_a_new_name(page, user):
-    def save():
-        user.click(user.dialog(QMessageBox), "Save")
-        QTimer.singleShot(0, lambda: user.click(user.dialog(Prompt), "Save"))
-
     type_in(user, page.layers, 0, THICKNESS, "100")
-    QTimer.singleShot(0, save)
+    user.answer(QMessageBox, "Save")
+    user.answer(Prompt, "Save")
     assert page.may_close()
     assert load_wall(page.folder / "mortar-copy.toml").layer[0].thickness == 0.1
 

@@ -2,7 +2,7 @@
 
 import time
 
-from PySide6.QtCore import QPoint, Qt
+from PySide6.QtCore import QPoint, Qt, QTimer
 from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication, QDialog, QLabel, QTableWidget
@@ -76,6 +76,13 @@ class User:
     def dialog(self, kind=QDialog):
         """Once it is open."""
         return self.wait(lambda: self.dialogs(kind))[-1]
+
+    def answer(self, kind, caption):
+        """The next such dialog, which waits in a loop of its own. To wait here could hold up its opening."""
+        if shown := self.dialogs(kind):
+            QTimer.singleShot(0, lambda: self.click(shown[-1], caption))
+        else:
+            QTimer.singleShot(2, lambda: self.answer(kind, caption))
 
     def reads(self, within):
         """All the text of the visible labels and tables."""
