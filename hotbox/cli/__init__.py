@@ -56,8 +56,10 @@ def _arrange(app: typer.Typer) -> None:
         each.name or getattr(each.callback, "__name__", "").replace("_", "-"): each
         for each in app.registered_commands
     }
-    for name, each in [*commands.items(), *((group.name, group) for group in app.registered_groups)]:
-        each.rich_help_panel = panel_of[str(name)]
+    for name, command in commands.items():
+        command.rich_help_panel = panel_of[name]
+    for group in app.registered_groups:
+        group.rich_help_panel = panel_of[str(group.name)]
     app.registered_commands = [commands[name] for name in panel_of if name in commands]
 
 

@@ -63,7 +63,8 @@ def _check_u(found: Estimate, facility: Facility) -> None:
         raise InputError(
             f"the record does not determine U: after {found.best.target.spectra.hours:.3g} h it is "
             f"uncertain by {found.u_half_width:.2g} W/(m²·K). It takes a longer test, or more heat through "
-            "the wall"
+            "the wall. A facility file that does not match the box has the same effect: see "
+            "`hotbox calibrate`"
         )
     if not 0 < found.u < 1 / facility.inside_film:
         raise InputError(

@@ -146,9 +146,8 @@ def _spectrum(
     levels: _Levels,
 ) -> Spectrum:
     count = len(stretch["t_cold"])
-    omega: Floats = (
-        2 * np.pi / (count * interval_h) * np.arange(int(count * interval_h / shortest_h + 1e-6) + 1)
-    )
+    hours = count * interval_h
+    omega = np.asarray(2 * np.pi / hours * np.arange(int(hours / shortest_h + 1e-6) + 1), dtype=float)
     scale = np.exp(-0.5j * omega * interval_h) / np.sqrt(count)  # a row's mean belongs to its middle
 
     def transform(values: Floats) -> Complexes:
