@@ -1,0 +1,51 @@
+"""How short each drive makes the test, when it stops at the tolerances themselves."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import tomlkit
+
+from hotbox import tomlfile
+from hotbox.sequencer.sequence import sequence_source
+from hotbox.sequencer.tailoring import Wishes, tailored
+from hotbox.tomlfile import shipped_names
+from tests.support.runs import TOLERANCES, errors, laboratory
+
+SEEDS = range(3)
+MULTISINE = {"shape": "multisine", "period_h": 48, "bit_h": None, "order": None, "start_h": None}
+#: Changes to the chamber's wave, and to the power's.
+DRIVES = {
+    "shipped": ({}, {}),
+    "shorter bits": ({"bit_h": 3}, {"bit_h": 1}),
+    "longer bits": ({"bit_h": 8, "start_h": 24}, {"bit_h": 4, "start_h": 24}),
+    "half the swings": ({"amplitude": 10}, {"amplitude": 87.5}),
+    "multisines": (MULTISINE | {"harmonics": [1, 2, 4, 7]}, MULTISINE | {"harmonics": [3, 5, 8, 13]}),
+}
+
+
+def driven_by(drive):
+    source = tailored(sequence_source("fast"), Wishes(accuracy_pct=1))
+    table = tomlfile.table(source)
+    controls = table["step"][0]["set"]
+    for (role, mode), change in zip(
+        (("cold", "temperature"), ("calorimeter", "power")), DRIVES[drive], strict=True
+    ):
+        wave = controls[role][mode] | change
+        controls[role][mode] = {key: value for key, value in wave.items() if value is not None}
+    return replace(source, text=tomlkit.dumps(table))
+
+
+@pytest.mark.trial
+@pytest.mark.parametrize("drive", DRIVES)
+def test_hours_to_the_tolerances(drive, tmp_path):
+    shares = []
+    for wall in shipped_names("hotbox.walls"):
+        results = [
+            laboratory(wall, seed=seed).run(driven_by(drive), tmp_path / f"{wall}-{seed}.h5")
+            for seed in SEEDS
+        ]
+        shares.append(np.max([np.divide(errors(each, wall), TOLERANCES) for each in results]))
+        hours = np.sort([each.duration_h for each in results]).round(1)
+        print(f"\n{drive}, {wall}: {hours} h, at most {shares[-1]:.2f} of a tolerance", end="", flush=True)
+    assert max(shares) < (1 if drive == "shipped" else 2)
