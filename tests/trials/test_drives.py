@@ -36,16 +36,24 @@ def driven_by(drive):
     return replace(source, text=tomlkit.dumps(table))
 
 
-@pytest.mark.trial
-@pytest.mark.parametrize("drive", DRIVES)
-def test_hours_to_the_tolerances(drive, tmp_path):
-    shares = []
+def measure(drive, folder):
+    """The median hours summed over the walls, and the largest error as a share of its tolerance."""
+    total_h, shares = 0, []
     for wall in shipped_names("hotbox.walls"):
         results = [
-            laboratory(wall, seed=seed).run(driven_by(drive), tmp_path / f"{wall}-{seed}.h5")
+            laboratory(wall, seed=seed).run(driven_by(drive), folder / f"{drive}-{wall}-{seed}.h5")
             for seed in SEEDS
         ]
         shares.append(np.max([np.divide(errors(each, wall), TOLERANCES) for each in results]))
         hours = np.sort([each.duration_h for each in results]).round(1)
+        total_h += np.median(hours)
         print(f"\n{drive}, {wall}: {hours} h, at most {shares[-1]:.2f} of a tolerance", end="", flush=True)
-    assert max(shares) < (1 if drive == "shipped" else 2)
+    return total_h, max(shares)
+
+
+@pytest.mark.trial
+def test_the_shipped_drive_is_the_shortest_and_meets_the_tolerances(tmp_path):
+    found = {drive: measure(drive, tmp_path) for drive in DRIVES}
+    total_h, share = found.pop("shipped")
+    assert share < 1
+    assert total_h < min(hours for hours, _ in found.values())
