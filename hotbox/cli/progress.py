@@ -10,7 +10,8 @@ from rich.progress import BarColumn, TextColumn
 from rich.progress import Progress as Bar
 
 from hotbox.cli.lab_status import local_time
-from hotbox.sequencer.supervisor import Progress, Supervisor
+from hotbox.sequencer.states import ACTIVE
+from hotbox.sequencer.supervisor import Order, Progress, Supervisor
 from hotbox.storage.entries import Event, Level
 
 _STYLES = {Level.INFO: "", Level.WARNING: "yellow", Level.ALARM: "bold red"}
@@ -27,6 +28,7 @@ class Terminal(Supervisor):
         )
         self._task = self._bar.add_task("starting", hours="")
         self._started: float | None = None
+        self._driving = self._interrupted = False
 
     def __enter__(self) -> Self:
         self._bar.start()
@@ -36,13 +38,28 @@ class Terminal(Supervisor):
         if not self._bar.disable:
             self._bar.stop()
 
+    def interrupt(self) -> None:
+        """Stop a run between two scans, and anything else at once. It may be called by a signal handler.
+
+        Raising alone is not enough: Python discards an exception that lands in a finalizer, and one that
+        lands in the safe state would cut it short.
+        """
+        self._interrupted = True
+        if not self._driving:
+            raise KeyboardInterrupt
+
+    def orders(self) -> list[Order]:
+        if self._interrupted:
+            raise KeyboardInterrupt
+        return []
+
     def event(self, event: Event) -> None:
         if not event.text.endswith(": started"):
             hours = "" if self._started is None else f"{(event.time - self._started) / 3600:.1f} h"
             self._console.print(f"{hours:>9}  {event.text}", style=_STYLES[event.level], markup=False)
 
     def progress(self, progress: Progress) -> None:
-        self._started = progress.started
+        self._started, self._driving = progress.started, progress.state in ACTIVE
         done_h = (progress.time - progress.started) / 3600
         self._bar.update(
             self._task,

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from hotbox.cli.options import Accuracy, Force, Json, Longest, SecondMean, Step
-from hotbox.cli.signals import interrupt, on_stop_signal
+from hotbox.cli.signals import on_stop_signal
 
 if TYPE_CHECKING:
     from hotbox.analysis.result import Result
@@ -78,7 +78,7 @@ def run(
         return
     if out is None:
         raise InputError("--out: name the HDF5 file that is to hold the run")
-    with on_stop_signal(interrupt), Terminal() as terminal:
+    with Terminal() as terminal, on_stop_signal(terminal.interrupt):
         result = start(out, header, terminal, force)
     _show(result, step, as_json)
 
@@ -97,7 +97,7 @@ def resume(
     from hotbox.physics.timestep import parse_step
 
     parse_step(step)
-    with on_stop_signal(interrupt), Terminal() as terminal:
+    with Terminal() as terminal, on_stop_signal(terminal.interrupt):
         result = take_up(path, facility, terminal)
     _show(result, step, as_json)
 

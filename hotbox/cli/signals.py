@@ -26,8 +26,3 @@ def on_stop_signal(action: Callable[[], None]) -> Iterator[None]:
     finally:
         for number, handler in before.items():
             signal.signal(number, handler)
-
-
-def interrupt() -> None:
-    """Stop whatever the main thread is doing."""
-    raise KeyboardInterrupt

@@ -4,6 +4,7 @@ import signal
 import socket
 import subprocess
 import sys
+import weakref
 
 import h5py
 import numpy as np
@@ -12,6 +13,8 @@ import pyvisa
 
 import hotbox
 from hotbox.facility.files import facility_source, load_facility
+from hotbox.sequencer import session
+from hotbox.sequencer.recorder import Recorder
 from tests.support.runs import assert_usual_tolerances, hold, hold_then_sinusoid, laboratory, sequence
 
 HOTBOX = [sys.executable, "-m", "hotbox"]
@@ -68,6 +71,24 @@ def test_a_terminated_run_leaves_the_box_safe_and_keeps_others_out_meanwhile(cli
     assert runner.returncode == 1 and "hotbox resume" in said and "Traceback" not in said
     assert (ask(served, "calorimeter", "OUTP?"), ask(served, "cold", "TEMP?")) == (0, 20)
     assert cli("run", "steady", "--facility", served, "--out", tmp_path / "run.h5").status == 2
+
+
+@pytest.mark.filterwarnings("ignore::pytest.PytestUnraisableExceptionWarning")
+@pytest.mark.parametrize("during", [(session, "begin"), (Recorder, "write_file")], ids=["start", "run"])
+def test_a_signal_that_lands_in_a_finalizer_still_stops_the_run(cli, served, tmp_path, monkeypatch, during):
+    """Python discards what a finalizer raises, and h5py runs many while it writes."""
+    original = getattr(*during)
+
+    def signalled(*arguments):
+        weakref.finalize(set(), signal.raise_signal, signal.SIGINT)
+        return original(*arguments)
+
+    monkeypatch.setattr(*during, signalled)
+    (tmp_path / "s.toml").write_text(hold(1) + hold(5).replace("hold", "long"))
+    stopped = cli("run", tmp_path / "s.toml", "--facility", served, "--out", tmp_path / "run.h5")
+    assert stopped.status == 1 and "hotbox resume" in stopped.err
+    assert "step long: completed" not in stopped.err
+    assert (ask(served, "calorimeter", "OUTP?"), ask(served, "cold", "TEMP?")) == (0, 20)
 
 
 def test_an_unreachable_instrument_is_named_and_nothing_is_written(cli, tmp_path):
