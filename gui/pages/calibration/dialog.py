@@ -13,7 +13,7 @@ from gui.widgets.fields import Choice, NumberField
 from gui.widgets.layout import form, label, tell
 from gui.widgets.table import Table
 from hotbox.api.calibrate import Calibrated, calibrate
-from hotbox.api.facilities import CALIBRATION_BOARD
+from hotbox.api.models import CALIBRATION_BOARD
 from hotbox.lab.model import IN_THE_BOX, Test
 
 _RUNS = ["Test", "Sequence", "Specimen", "State", "Ended"]

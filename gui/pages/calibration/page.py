@@ -19,7 +19,7 @@ from gui.widgets.table import Cell, Table
 from hotbox.api.calibrate import Calibrated
 from hotbox.api.calibrations import Edition, editions
 from hotbox.api.check_standard import SEQUENCE, StandardCheck
-from hotbox.api.facilities import CALIBRATION_BOARD
+from hotbox.api.models import CALIBRATION_BOARD
 from hotbox.lab.model import Status
 
 _HEADINGS = ["Version", "Date", "Age", "State", "Made from", "File"]

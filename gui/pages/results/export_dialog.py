@@ -20,7 +20,7 @@ from gui.widgets.report_layout import LayoutFields
 from gui.worker import in_process
 from hotbox.api import exporting
 from hotbox.api.exporting import KINDS, OF_LOG, OF_RESULT, REPORTS, STANDARD, FilmsLike, Order, kinds_for
-from hotbox.api.jobs import Papers
+from hotbox.api.models import Papers
 from hotbox.api.record import Record
 
 _OWN = "own"

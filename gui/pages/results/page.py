@@ -21,7 +21,7 @@ from gui.widgets.dialogs import pick_path
 from gui.widgets.layout import button, column, label, row, split
 from gui.worker import in_process
 from hotbox.api.exporting import kinds_for
-from hotbox.api.jobs import Job, Papers
+from hotbox.api.models import Job, Papers
 from hotbox.api.record import (
     Analysis,
     Record,
