@@ -1,6 +1,7 @@
 """Turns the plant's true values into readings, with seeded noise."""
 
 from collections.abc import Callable
+from functools import cache
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -41,20 +42,19 @@ class Channel(NamedTuple):
     """The standard deviation of a slow error, besides."""
 
 
-class _Wander:
-    """Slow errors of unit variance, whose correlation falls as exp(−t/τ).
+class _Wander(NamedTuple):
+    """Slow errors of unit variance, one to a row, whose correlation falls as exp(−t/τ).
 
     Each is a sum of waves drawn from that spectrum, so it depends on the time alone and has no state to save.
     """
 
-    def __init__(self, random: np.random.Generator, count: int, tau_h: float) -> None:
-        quantiles = (np.arange(_WAVES) + random.random((count, _WAVES))) / _WAVES
-        self._per_h = np.tan(np.pi / 2 * quantiles) / tau_h
-        self._phases = random.uniform(0, 2 * np.pi, (count, _WAVES))
+    per_h: Floats
+    phases: Floats
 
-    def at(self, hours: float, which: list[int]) -> Floats:
-        angles = self._per_h[which] * hours + self._phases[which]
-        return np.cos(angles.astype(np.float32)).sum(axis=1, dtype=float) * (2 / _WAVES) ** 0.5
+    def at(self, hours: float) -> list[float]:
+        waves = np.cos((self.per_h * hours + self.phases).astype(np.float32))
+        errors: list[float] = (waves.sum(axis=1, dtype=float) * (2 / _WAVES) ** 0.5).tolist()
+        return errors
 
 
 class Sensors:
@@ -78,18 +78,23 @@ class Sensors:
             )
             for sensor in facility.sensors
         }
-        self._lists: dict[tuple[str, ...], tuple[list[Channel], list[int]]] = {}
-        slow = np.random.default_rng([seed, 2])
-        self._wander = _Wander(slow, len(self.channels), settings.wander_h) if settings.wander_k else None
+        slow, shape = np.random.default_rng([seed, 2]), (len(self.channels), _WAVES)
+        quantiles = (np.arange(_WAVES) + slow.random(shape)) / _WAVES
+        self._per_h = np.tan(np.pi / 2 * quantiles) / settings.wander_h
+        self._phases = slow.uniform(0, 2 * np.pi, shape)
+        self._listed = cache(self._list)
+
+    def _list(self, instrument: str, *addresses: str) -> tuple[list[Channel], _Wander | None]:
+        channels = [self.channels[instrument, address] for address in addresses]
+        rows = [list(self.channels).index((instrument, address)) for address in addresses]
+        wanders = any(channel.wander for channel in channels)
+        return channels, _Wander(self._per_h[rows], self._phases[rows]) if wanders else None
 
     def read(self, instrument: str, addresses: list[str]) -> list[float]:
         """One reading from each of an instrument's channels."""
         truth, draws = self._truth(), self._random.standard_normal(len(addresses)).tolist()
-        if (key := (instrument, *addresses)) not in self._lists:
-            places = [list(self.channels).index((instrument, address)) for address in addresses]
-            self._lists[key] = [self.channels[instrument, address] for address in addresses], places
-        channels, places = self._lists[key]
-        slow = self._wander.at(truth[HOURS], places).tolist() if self._wander else [0.0] * len(places)
+        channels, wanders = self._listed(instrument, *addresses)
+        slow = wanders.at(truth[HOURS]) if wanders else [0.0] * len(channels)
         readings = []
         for (signal, gain, offset, noise, step, wander), draw, stray in zip(
             channels, draws, slow, strict=True
