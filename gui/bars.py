@@ -9,7 +9,7 @@ from gui.session import Session
 from gui.units import local_time
 from gui.widgets.fields import speed_choice
 from gui.widgets.layout import button, column, label, row, set_tone, shrinking
-from hotbox.api.sequences import State
+from hotbox.api.models import State
 from hotbox.lab.model import IDLE, STOPPED, LabEvent, Start, Status
 
 _STATES: dict[str, tuple[str, str]] = {

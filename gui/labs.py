@@ -6,7 +6,7 @@ from pathlib import Path
 import platformdirs
 
 from hotbox import InputError
-from hotbox.api.sequences import KINDS
+from hotbox.api.models import KINDS
 from hotbox.lab.client import Lab
 from hotbox.lab.folder import Folder, default_folder
 

@@ -11,7 +11,7 @@ from gui.widgets.dialogs import Prompt, confirm
 from gui.widgets.fields import NumberField
 from gui.widgets.layout import form, panel
 from gui.widgets.person import OperatorField
-from hotbox.api.sequences import Action
+from hotbox.api.models import Action
 from hotbox.lab.client import ALLOWED, Lab
 from hotbox.lab.model import Status
 

@@ -14,9 +14,7 @@ from gui.failures import EXPECTED, explain
 from gui.jobs import Jobs
 from gui.units import duration
 from gui.worker import Work
-from hotbox.api.facilities import Facility, facility_source, parse_facility
-from hotbox.api.files import Source
-from hotbox.api.sequences import KINDS
+from hotbox.api.models import KINDS, Facility, Source, facility_source, parse_facility
 from hotbox.lab.client import Lab
 from hotbox.lab.folder import Folder
 from hotbox.lab.model import STOPPED, Status

@@ -10,7 +10,7 @@ from gui.setup.wizard import DRAFT
 from gui.widgets.dialogs import FormDialog, PathField
 from gui.widgets.fields import Choice, speed_choice
 from gui.widgets.layout import column, form, label
-from hotbox.api.sequences import KINDS
+from hotbox.api.models import KINDS
 from hotbox.lab.client import Lab
 from hotbox.lab.folder import Folder
 

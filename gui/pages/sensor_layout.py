@@ -18,8 +18,7 @@ from gui.widgets.dialogs import Prompt
 from gui.widgets.fields import Choice, NumberField, editable_text, typed_number, typed_value
 from gui.widgets.layout import button, column, form, label, panel, row, tell
 from gui.widgets.table import Cell
-from hotbox.api.facilities import Facility, parse_facility
-from hotbox.api.specimens import Wall
+from hotbox.api.models import Facility, Wall, parse_facility
 
 Entry = dict[str, Any]
 _FACES = ("t_surface_warm", "t_surface_cold")

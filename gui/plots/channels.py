@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from gui.names import control_name, is_one_of_an_array, quantity_name, words
 from gui.preferences import theme
-from hotbox.api.facilities import Facility
+from hotbox.api.models import Facility
 
 
 @dataclass(frozen=True)

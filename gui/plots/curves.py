@@ -15,7 +15,7 @@ from PySide6.QtGui import QPainter
 
 from gui.plots.channels import Channel
 from gui.plots.marks import ViewItem
-from hotbox.api.traces import Floats
+from hotbox.api.models import Floats
 
 _DASH_PX = 5
 _DENSE = 3.0  # pixels of curve to a pixel of width, above which smoothing and thickening cannot be seen

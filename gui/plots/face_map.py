@@ -11,7 +11,7 @@ from PySide6.QtGui import QColor, QImage, QKeyEvent, QLinearGradient, QMouseEven
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from gui.preferences import theme, unit
-from hotbox.api.facilities import Sensor
+from hotbox.api.models import Sensor
 
 #: Cold, middle and warm. All are light enough for dark text, and differ to the colour-blind.
 _SHADES = np.array([(0x6B, 0xAE, 0xD6), (0xF4, 0xF1, 0xEA), (0xF0, 0x8C, 0x4A)])

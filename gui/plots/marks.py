@@ -11,7 +11,7 @@ from PySide6.QtGui import QBrush, QColor, QPainter
 from gui.preferences import theme
 from gui.theme import mixed
 from gui.widgets.table import LEVEL_TONES
-from hotbox.api.traces import Event, Level
+from hotbox.api.models import Event, Level
 
 _SIGNS = {Level.INFO: "◆", Level.WARNING: "△", Level.ALARM: "▲"}
 

@@ -20,8 +20,7 @@ from gui.preferences import theme, unit
 from gui.units import local_time
 from gui.widgets.fields import Choice
 from gui.widgets.layout import clear, column, label, panel, row, shrinking
-from hotbox.api.facilities import Facility
-from hotbox.api.traces import Event, Level, Outcome, Trace
+from hotbox.api.models import Event, Facility, Level, Outcome, Trace
 
 _WHOLE, _BY_HAND = math.inf, 0.0
 _SPANS_H = {"Whole run": _WHOLE, "Last week": 168, "Last 48 h": 48, "Last 6 h": 6, "As zoomed": _BY_HAND}

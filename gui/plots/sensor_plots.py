@@ -16,9 +16,7 @@ from gui.plots.thermometers import Thermometers
 from gui.units import local_time
 from gui.widgets.fields import Choice
 from gui.widgets.layout import column, label, panel, row, shrinking
-from hotbox.api.facilities import Facility, Sensor
-from hotbox.api.record import SensorMean
-from hotbox.api.traces import Trace
+from hotbox.api.models import Facility, Sensor, SensorMean, Trace
 
 _COLOURS = {"highest": 1, "lowest": 4, "mean": 6, "sensor": 3}
 _CHANNELS = [Channel(key, key, "degC", colour) for key, colour in _COLOURS.items()] + [

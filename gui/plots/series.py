@@ -7,8 +7,7 @@ drawn at any zoom.
 import numpy as np
 from numpy.typing import NDArray
 
-from hotbox.api.facilities import SCAN_S
-from hotbox.api.traces import Floats
+from hotbox.api.models import SCAN_S, Floats
 
 GAP_S = 2.5 * SCAN_S
 _WIDTHS_S = tuple(SCAN_S * 2.0**power for power in range(1, 14))

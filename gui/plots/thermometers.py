@@ -6,8 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gui.plots.series import GAP_S
-from hotbox.api.facilities import Facility, Sensor
-from hotbox.api.traces import Floats, Trace
+from hotbox.api.models import Facility, Floats, Sensor, Trace
 
 
 class Thermometers:

@@ -17,8 +17,7 @@ from gui.setup.step import Setup, Step
 from gui.widgets.dialogs import Prompt, pick_path, show_message
 from gui.widgets.layout import button, card, column, label, panel, row, scrolling, tell
 from gui.widgets.table import Cell, Table
-from hotbox.api.facilities import parse_facility
-from hotbox.api.files import tomlfile
+from hotbox.api.models import parse_facility, tomlfile
 from hotbox.api.setup import (
     NO_ADDRESS,
     NO_PORT,

@@ -10,7 +10,7 @@ from gui.session import Session
 from gui.setup.wizard import Wizard
 from gui.widgets.dialogs import confirm, show_message
 from hotbox import InputError
-from hotbox.api.files import replacing
+from hotbox.api.models import replacing
 from hotbox.lab.client import Lab
 from hotbox.lab.folder import Folder
 

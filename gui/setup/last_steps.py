@@ -8,8 +8,7 @@ from gui.pages.sequences.rehearsal import Rehearsal
 from gui.setup.step import Setup, Step
 from gui.widgets.fields import Choice
 from gui.widgets.layout import button, card, column, form, row
-from hotbox.api.files import tomlfile
-from hotbox.api.sequences import KINDS
+from hotbox.api.models import KINDS, tomlfile
 
 _SEQUENCES, _WALLS = "hotbox.sequences", "hotbox.walls"
 

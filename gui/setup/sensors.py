@@ -18,7 +18,7 @@ from gui.units import NO_VALUE, unit_of
 from gui.widgets.dialogs import Prompt, show_message
 from gui.widgets.layout import button, card, column, label, row, split, tell
 from gui.widgets.table import Cell, Table
-from hotbox.api.facilities import OVERLOAD
+from hotbox.api.models import OVERLOAD
 from hotbox.api.setup import Look
 
 _TOUCHED_K = 0.3

@@ -15,7 +15,7 @@ from gui.pages.editor.statements import Place
 from gui.setup.fields import Field
 from gui.worker import Task
 from hotbox import InputError
-from hotbox.api.files import Source
+from hotbox.api.models import Source
 from hotbox.api.setup import Look, Profile, load_profile, shipped_profiles, watching
 
 _LOOK_EVERY_S = 2.0

@@ -21,7 +21,7 @@ from gui.setup.sensors import SensorsStep
 from gui.setup.step import Setup, Step
 from gui.widgets.dialogs import confirm, show_message
 from gui.widgets.layout import button, column, label, row, set_tone, tell
-from hotbox.api.files import replacing, tomlfile
+from hotbox.api.models import replacing, tomlfile
 from hotbox.api.setup import review
 
 DRAFT = "facility-draft.toml"

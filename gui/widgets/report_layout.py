@@ -4,7 +4,7 @@ from PySide6.QtWidgets import QCheckBox, QWidget
 
 from gui.widgets.fields import Choice
 from gui.widgets.layout import row
-from hotbox.api.jobs import Layout, Letterhead
+from hotbox.api.models import Layout, Letterhead
 
 _UNITS = {"SI units": "si", "Inch-pound units": "inch-pound", "SI and inch-pound": "both"}
 _PAPERS = {"A4": "a4", "Letter": "letter"}

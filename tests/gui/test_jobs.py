@@ -18,7 +18,7 @@ from gui.pages.results.analyse_dialog import AnalyseDialog
 from gui.pages.results.draft_dialog import DraftDialog
 from gui.pages.schedule.add_dialog import AddTestDialog
 from gui.widgets.dialogs import Prompt
-from hotbox.api.jobs import Job, Specimen
+from hotbox.api.models import Job, Specimen
 from hotbox.lab.jobs import Jobs
 from hotbox.lab.reports import Reports
 from tests.support.placed_runs import BOX, enter, placed_run

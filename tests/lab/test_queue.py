@@ -1,6 +1,6 @@
 import pytest
 
-from hotbox.api.jobs import Job
+from hotbox.api.models import Job
 from hotbox.errors import InputError
 from hotbox.lab.jobs import Jobs
 from hotbox.lab.model import Start

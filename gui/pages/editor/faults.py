@@ -11,7 +11,7 @@ from pydantic_core import ErrorDetails
 from gui.names import sentence
 from gui.pages.editor.statements import Place
 from gui.units import Unit
-from hotbox.api.files import tomlfile
+from hotbox.api.models import tomlfile
 
 _LIMITS = {"gt": "above", "ge": "at least", "lt": "below", "le": "at most"}
 _MOST_LISTED = 3

@@ -17,7 +17,7 @@ from gui.widgets.dialogs import Prompt, choose, confirm
 from gui.widgets.fields import Choice
 from gui.widgets.layout import button, label, row, set_tone, shrinking
 from hotbox import InputError
-from hotbox.api.files import Source, replacing, tomlfile
+from hotbox.api.models import Source, replacing, tomlfile
 
 _NOT_IN_A_NAME = r'[<>:"/\\|?*\x00-\x1f]'
 _RESERVED = r"con|prn|aux|nul|com\d|lpt\d"  # on Windows

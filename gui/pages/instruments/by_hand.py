@@ -9,7 +9,7 @@ from gui.session import Session
 from gui.units import Unit
 from gui.widgets.fields import Choice, NumberField
 from gui.widgets.layout import button, column, label, row, tell
-from hotbox.api.facilities import Facility
+from hotbox.api.models import Facility
 
 
 class RoleControl(QWidget):

@@ -11,7 +11,7 @@ from gui.session import Session
 from gui.units import NO_VALUE, Unit, local_time, unit_of
 from gui.widgets.layout import button, card, clear, column, label, panel, row, scrolling, set_tone, split
 from gui.widgets.table import Cell, Table
-from hotbox.api.facilities import OVERLOAD, Facility, Quantity, Sensor
+from hotbox.api.models import OVERLOAD, Facility, Quantity, Sensor
 from hotbox.lab.model import IDLE, STOPPED, Readings, Status
 
 _RAW_UNITS = {"voltage": "V", "current": "A", "resistance": "Ω"}

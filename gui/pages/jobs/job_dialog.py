@@ -13,7 +13,7 @@ from gui.session import Session
 from gui.widgets.dialogs import FormDialog
 from gui.widgets.fields import NumberField, editable_text
 from gui.widgets.layout import card, form, label, row
-from hotbox.api.jobs import Job
+from hotbox.api.models import Job
 from hotbox.lab.jobs import Jobs, LabJob
 
 Field = QLineEdit | Lines | NumberField

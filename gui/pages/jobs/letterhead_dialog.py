@@ -7,7 +7,7 @@ from gui.pages.jobs.photographs import PICTURES
 from gui.widgets.dialogs import FormDialog, PathField
 from gui.widgets.layout import form, label
 from gui.widgets.report_layout import LayoutFields
-from hotbox.api.jobs import Letterhead
+from hotbox.api.models import Letterhead
 from hotbox.lab.folder import Folder
 from hotbox.lab.letterhead import letterhead, set_letterhead
 

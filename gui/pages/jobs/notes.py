@@ -10,7 +10,7 @@ from gui.widgets.fields import Choice
 from gui.widgets.layout import button, column, form, label, row, tell
 from gui.widgets.person import OperatorField
 from gui.widgets.table import Cell, Table
-from hotbox.api.jobs import Note
+from hotbox.api.models import Note
 from hotbox.lab.jobs import Jobs, LabJob
 
 _READERS = {"Internal: only the technical annex prints it": True, "For the report": False}

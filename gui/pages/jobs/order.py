@@ -6,7 +6,7 @@ from functools import reduce
 from typing import Any, Literal, NamedTuple
 
 from hotbox.api.document import Section, Value, facts
-from hotbox.api.jobs import Job
+from hotbox.api.models import Job
 
 
 class Item(NamedTuple):

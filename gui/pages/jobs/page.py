@@ -20,7 +20,7 @@ from gui.pages.results.blocks import Blocks
 from gui.session import Session
 from gui.widgets.layout import button, card, column, label, panel, row, shrinking, split, tell
 from gui.widgets.table import Cell, Table
-from hotbox.api.jobs import Specimen
+from hotbox.api.models import Specimen
 from hotbox.lab.jobs import LabJob
 from hotbox.lab.model import Status
 

@@ -12,7 +12,7 @@ from gui.session import Session
 from gui.widgets.dialogs import FormDialog, PathField, Prompt, confirm
 from gui.widgets.layout import button, column, form, label, row
 from hotbox import InputError
-from hotbox.api.jobs import Photograph, for_page
+from hotbox.api.models import Photograph, for_page
 from hotbox.lab.jobs import Jobs, LabJob
 
 PICTURES = "Pictures (*.jpg *.jpeg *.png *.tif *.tiff *.bmp *.webp *.gif);;All files (*)"

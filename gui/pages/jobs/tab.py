@@ -6,7 +6,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QDialog, QWidget
 
 from gui.session import Session
-from hotbox.api.jobs import Job, Note, Photograph
+from hotbox.api.models import Job, Note, Photograph
 from hotbox.lab.jobs import Jobs, LabJob
 
 

@@ -24,7 +24,7 @@ from gui.widgets.fields import Choice
 from gui.widgets.layout import button, column, label, row, set_tone
 from gui.widgets.table import Cell, Table
 from gui.worker import in_process
-from hotbox.api.jobs import Signature
+from hotbox.api.models import Signature
 from hotbox.lab.jobs import Jobs, LabJob
 from hotbox.lab.model import CANCELLED, IN_THE_BOX, Test
 from hotbox.lab.reports import Report, Reports, Stage

@@ -9,7 +9,7 @@ from PySide6.QtGui import QColor, QPainter, QPen
 from gui.pages.live.diagram import CENTRE, LEFT, RIGHT, Diagram
 from gui.preferences import theme, unit
 from gui.theme import mixed
-from hotbox.api.facilities import FACES, BlanketUnit, guard_name, power_name
+from hotbox.api.models import FACES, BlanketUnit, guard_name, power_name
 
 _MIDDLE, _HEIGHT = 340, 230
 #: Distances from the middle of the wall.

@@ -9,7 +9,7 @@ from gui.units import duration
 from gui.widgets.layout import column, label, row
 from hotbox.api.document import RESPONSES as NAMES
 from hotbox.api.document import Polar
-from hotbox.api.sequences import ADMITTANCE_DETAIL as DETAIL
+from hotbox.api.models import ADMITTANCE_DETAIL as DETAIL
 
 _NO_U = "Heat leaks sideways, so this section has no meaningful U and no admittance matrix."
 

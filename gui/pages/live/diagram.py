@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 from gui.plots.channels import value_name
 from gui.preferences import theme, unit
 from gui.theme import mixed
-from hotbox.api.facilities import Facility
+from hotbox.api.models import Facility
 
 LEFT, CENTRE, RIGHT = Qt.AlignmentFlag.AlignLeft, Qt.AlignmentFlag.AlignHCenter, Qt.AlignmentFlag.AlignRight
 _LARGEST_SCALE = 1.6

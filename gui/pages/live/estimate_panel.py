@@ -9,7 +9,7 @@ from gui.plots.plot import Plot
 from gui.preferences import theme, unit
 from gui.units import duration
 from gui.widgets.layout import column, label, row, shrinking
-from hotbox.api.sequences import IDENTIFIED_DETAIL as DETAIL
+from hotbox.api.models import IDENTIFIED_DETAIL as DETAIL
 
 _RESPONSES = ("inv_b", "d_over_b")
 _TIMES = (0.1, 0.3, 1, 3, 10, 30, 100)

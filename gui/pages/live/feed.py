@@ -6,8 +6,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 
 from gui.jobs import Jobs, Latest
-from hotbox.api.facilities import Facility
-from hotbox.api.traces import Trace, read_facility, read_trace
+from hotbox.api.models import Facility, Trace, read_facility, read_trace
 
 
 class Feed(QObject):

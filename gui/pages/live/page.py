@@ -19,9 +19,7 @@ from gui.session import Session
 from gui.units import local_time
 from gui.widgets.layout import card, clear, column, label, panel, shrinking, split, tell
 from gui.widgets.table import LEVEL_TONES, Cell, Table
-from hotbox.api.facilities import Facility
-from hotbox.api.sequences import State
-from hotbox.api.traces import Event, Trace
+from hotbox.api.models import Event, Facility, State, Trace
 from hotbox.lab.model import Status, Test
 
 _AROUND_AN_EVENT_S = 3 * 3600

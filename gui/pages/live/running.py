@@ -6,8 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hotbox.api.facilities import SCAN_S, Facility, HotBox, required_columns, steady_figures
-from hotbox.api.traces import Floats, Trace
+from hotbox.api.models import SCAN_S, Facility, Floats, HotBox, Trace, required_columns, steady_figures
 
 SETS = 5
 _SCANS_PER_H = round(3600 / SCAN_S)

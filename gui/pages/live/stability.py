@@ -12,7 +12,7 @@ from gui.preferences import unit
 from gui.units import NO_VALUE, Unit, local_time
 from gui.widgets.layout import column, label
 from gui.widgets.table import Cell, Table
-from hotbox.api.facilities import Facility
+from hotbox.api.models import Facility
 
 _TEMPERATURES = ("t_air", "t_surface_warm", "t_surface_cold", "t_cold")
 _EMPTY = "The table begins once the set points have stood still for half an hour, with heat flowing."

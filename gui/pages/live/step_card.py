@@ -11,7 +11,7 @@ from gui.preferences import unit
 from gui.session import Session
 from gui.units import duration, local_time
 from gui.widgets.layout import button, column, form, label, panel, row, scrolling, shrinking, tell
-from hotbox.api.sequences import Progress, State
+from hotbox.api.models import Progress, State
 from hotbox.lab.model import STOPPED, Status, Test
 
 _HELD: dict[str, str] = {

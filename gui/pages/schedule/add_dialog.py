@@ -16,9 +16,7 @@ from gui.widgets.fields import Choice
 from gui.widgets.layout import card, column, form, label, panel, scrolling, set_tone, tell
 from gui.widgets.person import OperatorField
 from hotbox import InputError
-from hotbox.api.files import tomlfile
-from hotbox.api.sequences import KINDS, Forecast
-from hotbox.api.specimens import Wall
+from hotbox.api.models import KINDS, Forecast, Wall, tomlfile
 from hotbox.lab.folder import Folder
 from hotbox.lab.jobs import Jobs, LabJob
 from hotbox.lab.model import Start, Test

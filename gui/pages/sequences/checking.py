@@ -7,9 +7,7 @@ from typing import Any
 from gui.pages.editor.faults import Fault, validated
 from gui.pages.sequences.waves import Wave, waves_of
 from hotbox import InputError
-from hotbox.api.facilities import Facility
-from hotbox.api.sequences import Forecast, Sequence, forecast, preflight
-from hotbox.api.specimens import Wall
+from hotbox.api.models import Facility, Forecast, Sequence, Wall, forecast, preflight
 
 _SEQUENCE, _FACILITY = "sequence", "the facility file"
 

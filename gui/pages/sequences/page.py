@@ -22,9 +22,7 @@ from gui.units import lasting
 from gui.widgets.fields import Choice
 from gui.widgets.layout import button, card, column, label, panel, row, scrolling, split, tell
 from hotbox import InputError
-from hotbox.api.facilities import parse_facility
-from hotbox.api.files import Source, tomlfile
-from hotbox.api.specimens import Wall
+from hotbox.api.models import Source, Wall, parse_facility, tomlfile
 
 _CHECK_AFTER_MS = 80
 _FIXED_TIP = "The run changes no set point by itself. It gives up a step that the box cannot hold."

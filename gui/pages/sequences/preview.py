@@ -14,7 +14,7 @@ from gui.plots.plot import Key, Plot
 from gui.preferences import theme, unit
 from gui.widgets.fields import Choice
 from gui.widgets.layout import column, label, row
-from hotbox.api.facilities import Facility
+from hotbox.api.models import Facility
 
 _COLOURS = (0, 5, 3, 2, 1, 4, 6, 7)
 _GUESSED = "Found during the run (drawn mid-range)"

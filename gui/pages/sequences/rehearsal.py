@@ -13,7 +13,7 @@ from gui.preferences import unit
 from gui.units import duration
 from gui.widgets.layout import button, label, row, set_tone
 from gui.worker import in_process
-from hotbox.api.files import Source
+from hotbox.api.models import Source
 
 _LONGEST = 400
 

@@ -6,10 +6,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from gui.worker import Report
-from hotbox.api.files import Source
+from hotbox.api.models import Header, Progress, Source, Supervisor
 from hotbox.api.run import NoResult, RunStopped, start
-from hotbox.api.sequences import Progress, Supervisor
-from hotbox.api.traces import Header
 
 _REPORT_EVERY_S = 0.2
 

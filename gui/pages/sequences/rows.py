@@ -25,7 +25,7 @@ from gui.pages.sequences.wording import (
     shape_model,
 )
 from gui.units import Unit
-from hotbox.api.facilities import Facility
+from hotbox.api.models import Facility
 
 Change = Callable[[Any], dict[Place, Any]]
 _HOURS = Unit("h")

@@ -16,7 +16,7 @@ from gui.pages.sequences.rows import usual_level
 from gui.pages.sequences.wording import ending, set_point
 from gui.units import duration
 from gui.widgets.table import Cell, Table
-from hotbox.api.facilities import Facility
+from hotbox.api.models import Facility
 
 
 class Steps(Table):

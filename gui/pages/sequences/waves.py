@@ -5,9 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hotbox.api.facilities import Facility, Mode
-from hotbox.api.sequences import Carried, Constant, Ramp, Shape, Step
-from hotbox.api.traces import Floats
+from hotbox.api.models import Carried, Constant, Facility, Floats, Mode, Ramp, Shape, Step
 
 _STRIDE_H = 0.1
 _MOST_POINTS = 40_000

@@ -8,8 +8,7 @@ from gui.names import words
 from gui.pages.editor.draft import table_in
 from gui.preferences import unit
 from gui.units import Unit
-from hotbox.api.facilities import Facility
-from hotbox.api.sequences import rules, shapes
+from hotbox.api.models import Facility, rules, shapes
 
 CAPTIONS = {
     "duration_h": "Lasts",

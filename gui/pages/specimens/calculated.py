@@ -10,7 +10,7 @@ from gui.preferences import theme, unit
 from gui.units import NO_VALUE
 from gui.widgets.layout import column, label
 from hotbox.api.document import curves
-from hotbox.api.specimens import Result, Wall, characteristics
+from hotbox.api.models import Result, Wall, characteristics
 from hotbox.api.walls import calculate
 
 _SHOWN = ("inv_b", "d_over_b")

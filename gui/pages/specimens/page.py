@@ -21,8 +21,7 @@ from gui.session import Session
 from gui.widgets.fields import NumberField
 from gui.widgets.layout import button, card, column, label, panel, row, split, tell
 from hotbox import InputError
-from hotbox.api.files import Source, tomlfile
-from hotbox.api.specimens import Wall
+from hotbox.api.models import Source, Wall, tomlfile
 
 #: The keys that have a field, in rows: each one's place in the file, its caption and its unit.
 _FIELD_ROWS: tuple[dict[Place, tuple[str, str]], ...] = (

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QWidget
 
 from gui.preferences import theme, unit
 from gui.theme import mixed
-from hotbox.api.specimens import HeatPath, Layer, Surround, Wall
+from hotbox.api.models import HeatPath, Layer, Surround, Wall
 
 _NARROWEST = 0.025  # of the wall, so that a foil can be seen
 _SAME_THICKNESS = 0.98
