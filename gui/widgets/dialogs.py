@@ -4,7 +4,15 @@ from collections.abc import Callable
 from pathlib import Path
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFileDialog, QLineEdit, QMessageBox, QWidget
+from PySide6.QtWidgets import (
+    QDialog,
+    QDialogButtonBox,
+    QFileDialog,
+    QFormLayout,
+    QLineEdit,
+    QMessageBox,
+    QWidget,
+)
 
 from gui.failures import EXPECTED, explain
 from gui.names import sentence
@@ -130,16 +138,38 @@ class FormDialog(QDialog):
 
 
 class Prompt(FormDialog):
-    """Asks for one field, and then calls ``action``."""
+    """Asks for one field or a `form` of them, and then calls ``action``."""
 
     def __init__(
-        self, parent: QWidget, title: str, question: str, field: QWidget, action: Callable[[], object]
+        self,
+        parent: QWidget,
+        title: str,
+        question: str,
+        field: QWidget | QFormLayout,
+        action: Callable[[], object],
     ) -> None:
         super().__init__(parent, title, title)
         self._action = action
         self.arrange(label(question, wrap=True), field)
-        field.setFocus()
+        first = (
+            field if isinstance(field, QWidget) else field.itemAt(0, QFormLayout.ItemRole.FieldRole).widget()
+        )
+        first.setFocus()
 
     def submit(self) -> None:
         self._action()
         self.accept()
+
+
+def ask_text(
+    parent: QWidget,
+    title: str,
+    question: str,
+    action: Callable[[str], object],
+    text: str = "",
+    hint: str = "",
+) -> None:
+    """Ask for a line of text, which starts as ``text``."""
+    field = QLineEdit(text, placeholderText=hint)
+    field.selectAll()
+    Prompt(parent, title, question, field, lambda: action(field.text().strip())).open()

@@ -85,8 +85,12 @@ class NumberField(QWidget):
 class Choice(QComboBox):
     """Values behind captions. Its ``activated`` signal is the user's choice, never the program's."""
 
-    def __init__(self, options: Mapping[str, Any] | Iterable[str] = (), letters: int = 12) -> None:
+    def __init__(
+        self, options: Mapping[str, Any] | Iterable[str] = (), letters: int = 12, name: str = ""
+    ) -> None:
+        """A screen reader says the ``name`` of one that has no caption beside it."""
         super().__init__()
+        self.setAccessibleName(name)
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.setMinimumContentsLength(letters)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
@@ -118,7 +122,6 @@ class Choice(QComboBox):
 
 def speed_choice(speed: float = 3600.0) -> Choice:
     """Of a simulated lab."""
-    made = Choice(_SPEEDS, letters=15)
-    made.setAccessibleName("Simulation speed")
+    made = Choice(_SPEEDS, letters=15, name="Simulation speed")
     made.select(speed, f"{speed:g} × real time")
     return made

@@ -1,6 +1,7 @@
 """Short ways to make and arrange the usual widgets. A ``tone`` picks a style of the theme."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import TypeVar
 
 from PySide6.QtCore import Qt
@@ -19,8 +20,17 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-Part = QWidget | QLayout | None
-"""None is a stretch. In a column, a part that can grow takes the spare room."""
+
+@dataclass(frozen=True)
+class _Growing:
+    part: QWidget | QLayout
+    share: int
+
+
+Part = QWidget | QLayout | _Growing | None
+"""None is a stretch. Unless a part is told to `grow`, those that can share the spare room."""
+Margin = int | tuple[int, int, int, int]
+"""All round, or left, top, right and bottom."""
 Box = TypeVar("Box", bound=QBoxLayout)
 
 
@@ -30,6 +40,12 @@ def label(text: str = "", tone: str = "", wrap: bool = False) -> QLabel:
     made.setProperty("tone", tone)
     if wrap:
         made.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+    return made
+
+
+def centred(made: QLabel) -> QLabel:
+    """A label whose text stands in the middle of its room."""
+    made.setAlignment(Qt.AlignmentFlag.AlignCenter)
     return made
 
 
@@ -64,12 +80,17 @@ def tell(target: QLabel, text: str, tone: str | None = None) -> None:
         set_tone(target, tone)
 
 
-def row(*parts: Part, margin: int = 0, spacing: int = 8) -> QHBoxLayout:
+def grow(part: QWidget | QLayout, share: int = 1) -> Part:
+    """A part of a row or a column that takes a share of the spare room."""
+    return _Growing(part, share)
+
+
+def row(*parts: Part, margin: Margin = 0, spacing: int = 8) -> QHBoxLayout:
     """Side by side."""
     return _filled(QHBoxLayout(), parts, margin, spacing)
 
 
-def column(*parts: Part, margin: int = 0, spacing: int = 8) -> QVBoxLayout:
+def column(*parts: Part, margin: Margin = 0, spacing: int = 8) -> QVBoxLayout:
     """One above the other."""
     return _filled(QVBoxLayout(), parts, margin, spacing)
 
@@ -128,14 +149,15 @@ def clear(layout: QLayout) -> None:
             clear(inner)
 
 
-def _filled(box: Box, parts: tuple[Part, ...], margin: int, spacing: int) -> Box:
-    box.setContentsMargins(margin, margin, margin, margin)
+def _filled(box: Box, parts: tuple[Part, ...], margin: Margin, spacing: int) -> Box:
+    box.setContentsMargins(*((margin,) * 4 if isinstance(margin, int) else margin))
     box.setSpacing(spacing)
-    for part in parts:
+    for each in parts:
+        part, share = (each.part, each.share) if isinstance(each, _Growing) else (each, 0)
         if part is None:
             box.addStretch(1)
         elif isinstance(part, QLayout):
-            box.addLayout(part)
+            box.addLayout(part, share)
         else:
-            box.addWidget(part, int(isinstance(part, QSplitter)))
+            box.addWidget(part, share or int(isinstance(part, QSplitter)))
     return box

@@ -3,6 +3,7 @@
 import html
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from PySide6.QtCore import QItemSelectionModel, QSignalBlocker, Qt
 from PySide6.QtGui import QColor, QKeyEvent, QKeySequence, QPainter, QPaintEvent
@@ -26,10 +27,16 @@ class Table(QTableWidget):
     """The selection follows the rows' keys when they move. Ctrl+C copies it for a spreadsheet."""
 
     def __init__(
-        self, headings: Sequence[str], stretch: Iterable[int] = (), right: Iterable[int] = (), empty: str = ""
+        self,
+        headings: Sequence[str],
+        stretch: Iterable[int] = (),
+        right: Iterable[int] = (),
+        empty: str = "",
+        name: str = "",
     ) -> None:
         """The columns in ``stretch`` share the spare width; ``empty`` shows while there are no rows."""
         super().__init__()
+        self.setAccessibleName(name)
         self.keys: list[Hashable] = []
         self.empty, self._right = empty, set(right)
         self._shown: object = None
@@ -77,6 +84,10 @@ class Table(QTableWidget):
         """The keys of the selected rows, from the top."""
         rows = sorted({index.row() for index in self.selectedIndexes()})
         return [self.keys[row] for row in rows if row < len(self.keys)]
+
+    def chosen(self, default: Any = None) -> Any:
+        """The key of the first selected row."""
+        return next(iter(self.selected()), default)
 
     def select(self, *keys: Hashable) -> None:
         """Those that are not there are passed over."""

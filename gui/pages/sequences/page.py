@@ -127,7 +127,7 @@ class SequencesPage(EditorPage):
         return facility_of_kind(self.session.lab.folder, str(self.draft.data.get("kind", "hotbox")))
 
     def _show_step(self) -> None:
-        steps, at = self.steps.tables, self.steps.chosen
+        steps, at = self.steps.tables, self.steps.at
         earlier = [str(step.get("name")) for step in steps[:at] if "only_if" not in step]
         self._heading.setText(f"Step {at + 1} of {len(steps)}" if steps else "No step")
         self.form.show_rows(list(rows_of(steps[at], earlier, self._parsed_facility)) if steps else [])

@@ -34,16 +34,16 @@ class Steps(Table):
         return tables_in(self._draft.data, "step")
 
     @property
-    def chosen(self) -> int:
+    def at(self) -> int:
         """The number of the selected step, from 0; −1 if there are none."""
-        return min(min(self.selected(), default=0), len(self.tables) - 1)
+        return min(self.chosen(0), len(self.tables) - 1)
 
     def show_steps(self, facility: Facility, checked: Checked) -> None:
         """``checked`` may be that of an earlier draft."""
         wrong = {fault.place[1] for fault in checked.faults if fault.place[1:] and fault.place[0] == "step"}
         hours = dict(zip(checked.names, checked.forecast.step_hours if checked.forecast else (), strict=True))
         self.set_headings(["", "Step", "Ends", "Expected", *map(role_name, facility.roles)])
-        chosen = self.chosen
+        chosen = self.at
         self.fill(
             [
                 Cell(f"▲ {index + 1}", "danger") if index in wrong else Cell(str(index + 1), "muted"),
@@ -62,7 +62,7 @@ class Steps(Table):
 
     def add(self, facility: Facility) -> None:
         """After the selected one. Only a first step needs set points."""
-        at, order = self.chosen + 1, list(range(len(self.tables)))
+        at, order = self.at + 1, list(range(len(self.tables)))
         text = changes.arrange(
             self._draft.text,
             ("step",),
@@ -79,11 +79,11 @@ class Steps(Table):
 
     def change(self, values: dict[Place, Any]) -> None:
         """Of the selected step, by place within it."""
-        whole = {("step", self.chosen, *place): value for place, value in values.items()}
+        whole = {("step", self.at, *place): value for place, value in values.items()}
         names = [step.get("name") for step in self.tables]
-        if (new := values.get(("name",))) and new not in names and names.count(names[self.chosen]) == 1:
-            whole |= dict.fromkeys(self._carried_from(names[self.chosen]), new)
-        self._draft.put(whole, f"change of step {self.chosen + 1}")
+        if (new := values.get(("name",))) and new not in names and names.count(names[self.at]) == 1:
+            whole |= dict.fromkeys(self._carried_from(names[self.at]), new)
+        self._draft.put(whole, f"change of step {self.at + 1}")
 
     def _arrange(self, order: list[Any], what: str, chosen: int) -> None:
         text = changes.arrange(self._draft.text, ("step",), order)
