@@ -1,7 +1,7 @@
 """The first step: the nearest shipped box, and the sizes of one's own."""
 
 from gui.names import sentence
-from gui.setup.fields import Field, Form
+from gui.pages.editor.form import Field, Form
 from gui.setup.step import Setup, Step
 from gui.widgets.dialogs import confirm
 from gui.widgets.layout import button, card, column, row

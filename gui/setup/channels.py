@@ -82,9 +82,9 @@ def without(data: dict[str, Any], name: str, table: str = "quantities") -> dict[
                 values["derived", POWER, "sum", name] = None
             elif other != name:
                 values |= without(_lacking(data, name), other, "derived")
-    if name in table_in(table_in(data, "warm_up"), "until"):
+    if name in table_in(data, "warm_up", "until"):
         values["warm_up", "until", name] = None
-    if signal := table_in(table_in(data, "simulation"), "reads").get(name):
+    if signal := table_in(data, "simulation", "reads").get(name):
         values["simulation", "reads", name] = None
         values |= {("simulation", key): value for key, value in _SIMULATED_PARTS.get(str(signal), {}).items()}
     return values

@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from gui.names import control_name, quantity_name, role_name
-from gui.setup.fields import Field, Form
+from gui.pages.editor.form import Field, Form
 from gui.setup.step import Setup, Step
 from gui.widgets.layout import card, column, panel, scrolling
 
@@ -40,8 +40,7 @@ class ControllersStep(Step):
     def _role_fields(self, role: str) -> Iterator[Field | str]:
         setup, modes = self.setup, self.setup.tables("roles", role, "modes")
         yield role_name(role)
-        instruments = {name: name for name in setup.tables("instruments")}
-        yield setup.field(("roles", role, "instrument"), f"{role}: Instrument", options=instruments)
+        yield setup.instrument_field(("roles", role), f"{role}: Instrument")
         for key, mode in (
             modes | {"power": modes.get("power", {})} if role == "calorimeter" else modes
         ).items():

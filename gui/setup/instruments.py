@@ -11,8 +11,8 @@ from PySide6.QtWidgets import QLineEdit
 from gui.failures import EXPECTED, explain
 from gui.names import sentence, words
 from gui.pages.editor.draft import tables_in
+from gui.pages.editor.form import Field, Form
 from gui.setup.address import NETWORK, OTHER, SERIAL, Address
-from gui.setup.fields import Field, Form
 from gui.setup.step import Setup, Step
 from gui.widgets.dialogs import Prompt, pick_path, show_message
 from gui.widgets.layout import button, card, column, label, panel, row, scrolling, tell

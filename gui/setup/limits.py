@@ -1,7 +1,7 @@
 """The limits: of what may be asked for, and of what may be measured."""
 
 from gui.names import control_name, quantity_name
-from gui.setup.fields import Field, FieldSheet
+from gui.pages.editor.form import Field, Sheet
 from gui.setup.step import Setup, Step
 from gui.units import unit_of
 from gui.widgets.layout import card, column, label
@@ -28,9 +28,9 @@ class LimitsStep(Step):
 
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
-        self.set_points = FieldSheet("Set points", ["Control", "Units", *_OF_A_MODE.values()], range(2, 7))
+        self.set_points = Sheet("Set points", ["Control", "Units", *_OF_A_MODE.values()], range(2, 7))
         headings = ["Quantity", "Units", "Trips under", "Trips over", "Fastest, an hour", "Off under"]
-        self.trips = FieldSheet("Trips", headings, range(2, 6))
+        self.trips = Sheet("Trips", headings, range(2, 6))
         set_points = card("Set points", label(_SET_POINTS, "muted", wrap=True), self.set_points)
         trips = card("Trips", label(_TRIPS, "muted", wrap=True), self.trips)
         self.setLayout(layout := column(set_points, trips))

@@ -5,8 +5,8 @@ from typing import Any
 
 from gui.names import control_name, quantity_name
 from gui.pages.editor.draft import table_in, tables_in
+from gui.pages.editor.form import Field, Form, Sheet
 from gui.pages.editor.widgets import RowButtons
-from gui.setup.fields import Field, FieldSheet, Form
 from gui.setup.step import Setup, Step
 from gui.widgets.layout import button, card, column, label, row
 from gui.widgets.table import Cell, Table
@@ -28,7 +28,7 @@ class SafeStateStep(Step):
         self.table = Table(["Instrument", "Setting", "Value"], stretch=[0, 1, 2])
         self.table.setAccessibleName("Safe state")
         self.form, self.levels = Form(), Form()
-        self.ranges = FieldSheet("Ranges", ["Until", "Is over, °C", "And under, °C"], [1, 2])
+        self.ranges = Sheet("Ranges", ["Until", "Is over, °C", "And under, °C"], [1, 2])
         self._buttons = RowButtons(self.table, "command", self._arrange)
         buttons = row(button("Add a command", self._add), None, self._buttons)
         safe = row(column(self.table, buttons), column(self.form, None), spacing=16)
@@ -59,7 +59,7 @@ class SafeStateStep(Step):
                 for key in levels or setup.tables("roles", role, "modes")
             ]
         )
-        until = table_in(table_in(setup.draft.data, "warm_up"), "until")
+        until = table_in(setup.draft.data, "warm_up", "until")
         self.ranges.show_fields(
             [[Cell(quantity_name(n)), *setup.range_fields(("warm_up", "until", n))] for n in until]
         )
@@ -74,9 +74,7 @@ class SafeStateStep(Step):
         profile = setup.profile(setup.at(*place, "instrument"))
         settings = profile.settings if profile else {}
         setting = settings.get(str(setup.at(*place, "setting")))
-        yield setup.field(
-            (*place, "instrument"), "Instrument", options={n: n for n in setup.tables("instruments")}
-        )
+        yield setup.instrument_field(place)
         yield setup.field((*place, "setting"), "Setting", options={name: name for name in settings})
         if setting and setting.words:
             yield setup.field((*place, "value"), "Value", options={word: word for word in setting.words})

@@ -9,12 +9,12 @@ from typing import Any
 from PySide6.QtWidgets import QCheckBox, QLineEdit
 
 from gui.names import quantity_name, sentence
+from gui.pages.editor.form import Field, Form, Sheet
 from gui.setup import channels
 from gui.setup.channels import POWER, Entry
-from gui.setup.fields import Field, FieldSheet, Form
 from gui.setup.instruments import NAME, NAME_RULE
 from gui.setup.step import Setup, Step
-from gui.units import NO_VALUE, unit_of
+from gui.units import NO_VALUE, Unit, unit_of
 from gui.widgets.dialogs import Prompt, show_message
 from gui.widgets.layout import button, card, column, label, row, split, tell
 from gui.widgets.table import Cell, Table
@@ -39,7 +39,7 @@ class SensorsStep(Step):
         self.table = Table(["Quantity", "Channels", "Value"], stretch=[1], right=[2])
         self.table.setAccessibleName("Quantities")
         headings = ["Channel", "Label", "Weight", "Offset", "Value", "Change"]
-        self.form, self.sheet = Form(), FieldSheet("Sensors", headings, right=[0, 2, 3, 4, 5], stretch=1)
+        self.form, self.sheet = Form(), Sheet("Sensors", headings, right=[0, 2, 3, 4, 5], stretch=1)
         self.watch, self.news = QCheckBox("Watch the values"), label(wrap=True)
         self.watch.setChecked(True)
         self._formulas = label(tone="muted", wrap=True)
@@ -87,9 +87,7 @@ class SensorsStep(Step):
         kind = kinds.get(str(setup.at(*place, "sensor")))
         hint = ", ".join(kind.channels) if kind and kind.channels else "such as 101-106, 110"
         yield name if quantity_name(name) == name else f"{quantity_name(name)} ({name})"
-        yield setup.field(
-            (*place, "instrument"), "Instrument", options={n: n for n in setup.tables("instruments")}
-        )
+        yield setup.instrument_field(place)
         yield setup.field((*place, "sensor"), "Input", options={key: key for key in kinds})
         yield Field(
             "Channels", channels.channels_text(self._entries(name)) or None, self._set_channels, hint=hint
@@ -123,7 +121,7 @@ class SensorsStep(Step):
         self.setup.put(channels.with_entries(self._name, [each for each in entries if "channel" in each]))
 
     def _looked(self, look: Look) -> None:
-        if self.isVisible() and self.sheet.state() != FieldSheet.State.EditingState:
+        if self.isVisible() and self.sheet.state() != Sheet.State.EditingState:
             self._look = look
             self._first = {
                 key: each for key, each in look.values.items() if abs(each) < OVERLOAD
@@ -147,9 +145,9 @@ class SensorsStep(Step):
         self.news.show()
 
     def _sensor_row(self, index: int, entry: Entry) -> list[Field | Cell]:
-        kinds = {"channel": None, "label": None, "area": "", "offset": ""}
+        kinds = {"channel": None, "label": None, "area": Unit(""), "offset": Unit("")}
         fields = [
-            Field(k, entry.get(k), partial(self._set_sensor, index, k), units) for k, units in kinds.items()
+            Field(k, entry.get(k), partial(self._set_sensor, index, k), unit) for k, unit in kinds.items()
         ]
         key = self._name, str(entry.get("channel"))
         change = self._change(key)

@@ -1,8 +1,8 @@
 """What the steps of a set-up share, and what each of them is."""
 
 import threading
-from collections.abc import Callable, Collection, Mapping
-from functools import cached_property
+from collections.abc import Collection, Mapping
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -10,9 +10,10 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
 from gui.jobs import Job, Jobs
-from gui.pages.editor.draft import Draft, table_in
+from gui.pages.editor.draft import Draft, table_in, value_in
+from gui.pages.editor.form import Field
 from gui.pages.editor.statements import Place
-from gui.setup.fields import Field
+from gui.units import Unit
 from gui.worker import Task
 from hotbox import InputError
 from hotbox.api.models import Source
@@ -61,17 +62,11 @@ class Setup(QObject):
 
     def at(self, *place: Any) -> Any:
         """What is at a place, or None."""
-        found: Any = self.draft.data
-        for key in place:
-            try:
-                found = found[key]
-            except (KeyError, IndexError, TypeError):
-                return None
-        return found
+        return value_in(self.draft.data, *place)
 
     def tables(self, *place: Any) -> dict[str, dict[str, Any]]:
         """The named tables at a place, such as the instruments."""
-        parent = table_in({"": self.at(*place)}, "")
+        parent = table_in(self.draft.data, *place)
         return {name: each for name, each in parent.items() if isinstance(each, dict)}
 
     def units(self, quantity: Any) -> str:
@@ -91,25 +86,32 @@ class Setup(QObject):
         """Set keys, or with None remove them."""
         self.draft.put(values, "change")
 
-    def field(self, place: Place, caption: str, default: Any = None, **more: Any) -> Field:
-        """One that shows and changes the key at ``place``."""
+    def field(
+        self, place: Place, caption: str, default: Any = None, units: str | None = None, **more: Any
+    ) -> Field:
+        """One that shows and changes the key at ``place``. It is a number if it has ``units``."""
         value = default if self.at(*place) is None else self.at(*place)
-        return Field(caption, value, lambda new: self.put({place: new}), **more)
+        return Field(
+            caption, value, lambda new: self.put({place: new}), None if units is None else Unit(units), **more
+        )
+
+    def instrument_field(self, place: Place, caption: str = "Instrument") -> Field:
+        """The choice of instrument for the table at ``place``."""
+        return self.field(
+            (*place, "instrument"), caption, options={name: name for name in self.tables("instruments")}
+        )
 
     def range_fields(self, place: Place) -> list[Field]:
         """The two ends of a range. While one is missing, the file is at fault."""
         found = self.at(*place)
         ends = found if isinstance(found, list) and len(found) == 2 else [None, None]
 
-        def changer(index: int) -> Callable[[Any], None]:
-            def change(value: Any) -> None:
-                new = [value if n == index else end for n, end in enumerate(ends)]
-                new = [_MISSING if end is None else end for end in new]
-                self.put({place: None if new == [_MISSING] * 2 else new})
+        def change(index: int, value: Any) -> None:
+            new = [value if n == index else end for n, end in enumerate(ends)]
+            new = [_MISSING if end is None else end for end in new]
+            self.put({place: None if new == [_MISSING] * 2 else new})
 
-            return change
-
-        return [Field(caption, ends[n], changer(n), "") for n, caption in enumerate(("Low", "High"))]
+        return [Field("", end, partial(change, n), Unit("")) for n, end in enumerate(ends)]
 
     def look(self, names: Collection[str], again: bool = False) -> None:
         """Read instruments, in place of those that are being read. No output is touched."""

@@ -1,11 +1,11 @@
-"""Fields for numbers and choices."""
+"""Fields for numbers, text and choices."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 from PySide6.QtCore import QLocale, Qt, Signal
 from PySide6.QtGui import QWheelEvent
-from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
+from PySide6.QtWidgets import QComboBox, QLineEdit, QPlainTextEdit, QWidget
 
 from gui.units import Unit, parse_number
 from gui.widgets.layout import label, row, set_tone
@@ -80,6 +80,42 @@ class NumberField(QWidget):
         if self.edit.text() != self._shown:  # passing through must not round the file's value
             self._shown = self.edit.text()
             self.edited.emit()
+
+
+class TextField(QLineEdit):
+    """A line of text that says when the user has changed it."""
+
+    edited = Signal()
+
+    def __init__(self, placeholder: str = "") -> None:
+        super().__init__(placeholderText=placeholder)
+        self.editingFinished.connect(self._finish)
+
+    def show_value(self, value: Any) -> None:
+        """None is empty."""
+        self.setText("" if value is None else str(value))
+        self.setCursorPosition(0)
+
+    def value(self) -> str | None:
+        """None if it is empty."""
+        return self.text().strip() or None
+
+    def _finish(self) -> None:
+        if self.isModified():
+            self.setModified(False)
+            self.edited.emit()
+
+
+class Lines(QPlainTextEdit):
+    """A few lines of text, which Tab leaves."""
+
+    def __init__(self, text: str = "", hint: str = "", lines: int = 3) -> None:
+        super().__init__(text, placeholderText=hint, tabChangesFocus=True)
+        self.setFixedHeight(lines * self.fontMetrics().lineSpacing() + 18)
+
+    def text(self) -> str:
+        """As a line of text gives it."""
+        return self.toPlainText()
 
 
 class Choice(QComboBox):

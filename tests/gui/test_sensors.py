@@ -12,7 +12,7 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 
 from gui.pages.editor.draft import Draft
-from gui.pages.sensor_layout import SensorLayout
+from gui.pages.specimens.sensor_layout import SensorLayout
 from gui.plots.sensor_plots import SensorPlots
 from gui.widgets.dialogs import Prompt
 from gui.widgets.fields import NumberField

@@ -48,7 +48,7 @@ def test_every_shipped_sequence_opens_and_is_saved_with_only_the_change(page, us
         path = opened(page, user, text)
         assert "passes the pre-flight" in page.verdict.text() and page.preview.strips[0].isVisible(), name
         page.steps.select(page.steps.rowCount() - 1)
-        user.type(page.form.fields[("name",)], "renamed")
+        user.type(page.form.editors[("name",)], "renamed")
         user.click(page, "Save")
         last = tomllib.loads(text)["step"][-1]["name"]
         before, _, after = text.rpartition(f'\nname = "{last}"')
@@ -63,13 +63,15 @@ def test_every_choice_of_mode_shape_and_rule_gives_a_file_that_is_read(lab):
             tomllib.loads(text)["step"][0],
         )
         for row in rows_of(step, [], facility):
-            for value in set(row.options.values()) - {"switched"}:
+            for value in set((row.options or {}).values()) - {"switched"}:
                 changed = Draft.with_values(
                     text, {("step", 0, *at): v for at, v in row.change(value).items()}
                 )
                 Sequence.model_validate(data := tomllib.loads(changed))
                 assert (
-                    next(each for each in rows_of(data["step"][0], [], facility) if each == row).value
+                    next(
+                        each for each in rows_of(data["step"][0], [], facility) if each.place == row.place
+                    ).value
                     == value
                 )
                 assert sorted(re.findall("#.*", changed)) == sorted(re.findall("#.*", text))
@@ -78,14 +80,14 @@ def test_every_choice_of_mode_shape_and_rule_gives_a_file_that_is_read(lab):
 def test_a_sequence_is_built_with_clicks_and_undone(page, user, prefs):
     path = opened(page, user, hold(10))
     user.click(page, "Add a step")
-    user.choose(page.form.fields["set", "cold"], "Temperature")
-    user.choose(page.form.fields[(*COLD, "shape")], "Sinusoid")
-    user.choose(page.form.fields[(*COLD, "mean", "from")], "As in hold")
+    user.choose(page.form.editors["set", "cold"], "Temperature")
+    user.choose(page.form.editors[(*COLD, "shape")], "Sinusoid")
+    user.choose(page.form.editors[(*COLD, "mean", "from")], "As in hold")
     prefs.choose("units", "ip")
     page.redraw()
-    user.type(page.form.fields[(*COLD, "amplitude")], "22,5")
+    user.type(page.form.editors[(*COLD, "amplitude")], "22,5")
     user.click_item(page.steps, 0, 1)
-    user.type(page.form.fields[("name",)], "first")
+    user.type(page.form.editors[("name",)], "first")
     assert "passes the pre-flight" in checked(page, user)
     user.click(page, "Save")
     wave = parse_sequence(tomlfile.read(path)).step[1].shapes["cold.temperature"]
@@ -97,9 +99,9 @@ def test_a_sequence_is_built_with_clicks_and_undone(page, user, prefs):
 
 def test_data_sets_and_fixed_conditions_are_chosen_with_clicks(page, user):
     path = opened(page, user, sequence_source("steady").text)
-    user.choose(page.form.fields["until",], "When data sets agree")
-    user.type(page.form.fields["until", "count"], "3")
-    user.type(page.form.fields["until", "power"], "0.5")
+    user.choose(page.form.editors["until",], "When data sets agree")
+    user.type(page.form.editors["until", "count"], "3")
+    user.type(page.form.editors["until", "power"], "0.5")
     page.fixed.click()
     assert "passes the pre-flight" in checked(page, user)
     user.click(page, "Save")
@@ -119,7 +121,7 @@ def test_faults_stand_beside_their_fields(page, user):
         (("duration_h",), "soon", "'soon'"),
         (("name",), "hold", "is taken"),
     ):
-        user.type(page.form.fields[place], text)
+        user.type(page.form.editors[place], text)
         assert checked(page, user).startswith("▲ Step 2") and not page.rehearse_button.isEnabled()
         assert said in page.form.errors[place].text() and page.steps.text(1, 0) == "▲ 2"
         page.undo_stack.undo()

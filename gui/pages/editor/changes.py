@@ -12,7 +12,7 @@ from itertools import takewhile
 from operator import getitem
 from typing import Any
 
-from gui.pages.editor.statements import Place, Statement, dotted, laid_out, statements_of, written
+from gui.pages.editor.statements import Place, Statement, dotted, laid_out, on_one_line, statements_of
 
 Lines = list[Statement]
 _BLANK = Statement("\n")
@@ -132,7 +132,7 @@ def _span(lines: Lines, place: Place) -> slice:
 def _table(place: Place, values: dict[str, Any]) -> Lines:
     lists = {key: each for key, each in values.items() if isinstance(each, list) and _are_tables(each)}
     lines = [Statement(f"[[{dotted(place)}]]\n")] if place else []
-    lines += [Statement(f"{dotted((k,))} = {written(v)}\n") for k, v in values.items() if k not in lists]
+    lines += [Statement(f"{dotted((k,))} = {on_one_line(v)}\n") for k, v in values.items() if k not in lists]
     for key, tables in lists.items():
         lines += [line for table in tables for line in (_BLANK, *_table((*place, key), table))]
     return lines

@@ -2,6 +2,8 @@
 
 import tomllib
 from collections.abc import Iterable, Mapping
+from functools import reduce
+from operator import getitem
 from typing import Any
 
 from PySide6.QtCore import QObject, Signal
@@ -63,15 +65,23 @@ class Draft(QObject):
         return text
 
 
-def tables_in(table: Mapping[str, Any], key: str) -> list[dict[str, Any]]:
-    """The list of tables under a key; none if something else is there."""
-    found = table.get(key)
+def value_in(data: Any, *place: Any) -> Any:
+    """What is at a place, or None."""
+    try:
+        return reduce(getitem, place, data)
+    except (KeyError, IndexError, TypeError):
+        return None
+
+
+def tables_in(data: Mapping[str, Any], *place: Any) -> list[dict[str, Any]]:
+    """The list of tables at a place; none if something else is there."""
+    found = value_in(data, *place)
     return found if isinstance(found, list) and all(isinstance(each, dict) for each in found) else []
 
 
-def table_in(table: Mapping[str, Any], key: str) -> dict[str, Any]:
-    """The table under a key; an empty one if something else is there."""
-    return found if isinstance(found := table.get(key), dict) else {}
+def table_in(data: Mapping[str, Any], *place: Any) -> dict[str, Any]:
+    """The table at a place; an empty one if something else is there."""
+    return found if isinstance(found := value_in(data, *place), dict) else {}
 
 
 class _Change(QUndoCommand):

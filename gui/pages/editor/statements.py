@@ -68,17 +68,17 @@ def statements_of(text: str) -> list[Statement]:
 def laid_out(value: Any) -> str:
     """A key's value. A list of several tables has a line for each."""
     if isinstance(value, list) and len(value) > 1 and all(isinstance(item, dict) for item in value):
-        return "".join(["[\n", *(f"    {written(item)},\n" for item in value), "]"])
-    return written(value)
+        return "".join(["[\n", *(f"    {on_one_line(item)},\n" for item in value), "]"])
+    return on_one_line(value)
 
 
-def written(value: Any) -> str:
+def on_one_line(value: Any) -> str:
     """A value on one line."""
     if isinstance(value, dict):
-        pairs = ", ".join(f"{dotted((key,))} = {written(item)}" for key, item in value.items())
+        pairs = ", ".join(f"{dotted((key,))} = {on_one_line(item)}" for key, item in value.items())
         return f"{{ {pairs} }}" if pairs else "{}"
     if isinstance(value, list):
-        return f"[{', '.join(map(written, value))}]"
+        return f"[{', '.join(map(on_one_line, value))}]"
     if isinstance(value, str):  # tomlkit writes the escape character in a way that only TOML 1.1 reads
         return '"' + re.sub(r'["\\\x00-\x1f\x7f]', _escaped, value) + '"'
     return tomlkit.item(value).as_string()
@@ -87,7 +87,7 @@ def written(value: Any) -> str:
 def dotted(place: Place) -> str:
     """A place's keys, without its indices."""
     keys = (key for key in place if isinstance(key, str))
-    return ".".join(key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else written(key) for key in keys)
+    return ".".join(key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else on_one_line(key) for key in keys)
 
 
 def _escaped(match: re.Match[str]) -> str:

@@ -1,82 +1,26 @@
-"""The editors' widgets: a table to type in, its buttons, a line of text, and the file's own text."""
+"""The editors' widgets: the buttons of a table's rows, and the file's own text."""
 
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable
 from typing import Any
 
-from PySide6.QtCore import QEvent, QRegularExpression, QSignalBlocker, Qt, Signal
+from PySide6.QtCore import QEvent, QRegularExpression, QSignalBlocker, Qt
 from PySide6.QtGui import (
     QColor,
     QFontDatabase,
     QKeyEvent,
     QKeySequence,
-    QPainter,
-    QPen,
     QShortcut,
     QSyntaxHighlighter,
 )
 from PySide6.QtWidgets import (
-    QLineEdit,
     QPlainTextEdit,
-    QStyle,
-    QStyledItemDelegate,
-    QTableWidgetItem,
     QWidget,
 )
 
 from gui.pages.editor.draft import Draft
 from gui.preferences import theme
 from gui.widgets.layout import button, row
-from gui.widgets.table import Cell, Table
-
-_WRONG = Qt.ItemDataRole.UserRole
-
-
-class Sheet(Table):
-    """A table whose cells are typed in, as a spreadsheet's are."""
-
-    edited = Signal(int, int, str)
-    """Row, column and text."""
-
-    def __init__(self, name: str, right: Iterable[int], empty: str = "") -> None:
-        super().__init__([""], stretch=[0], right=right, empty=empty)
-        triggers = Table.EditTrigger
-        self.setEditTriggers(triggers.DoubleClicked | triggers.EditKeyPressed | triggers.AnyKeyPressed)
-        self.setAccessibleName(name)
-        self.setShowGrid(True)
-        self.setTabKeyNavigation(True)
-        self.setCornerButtonEnabled(False)
-        self.setItemDelegate(_Outlines(self))
-        self.verticalHeader().show()
-        self.itemChanged.connect(self._report)
-
-    def show_cells(self, rows: Sequence[Sequence[Cell]], locked: Collection[tuple[int, int]] = ()) -> None:
-        """A cell in the tone ``danger`` is outlined, so that an empty one shows too."""
-        self._shown = None  # what was typed may differ from what was last filled in
-        self.fill(rows)
-        corner = f"QTableCornerButton::section {{ background: {theme().surface}; border: none; }}"
-        if self.styleSheet() != (style := f"QTableView {{ gridline-color: {theme().line}; }} {corner}"):
-            self.setStyleSheet(style)
-        with QSignalBlocker(self):
-            for number, cells in enumerate(rows):
-                for index, cell in enumerate(cells):
-                    item = self.item(number, index)
-                    assert item is not None
-                    flags = item.flags() | Qt.ItemFlag.ItemIsEditable
-                    item.setFlags(flags ^ Qt.ItemFlag.ItemIsEditable if (number, index) in locked else flags)
-                    item.setData(_WRONG, cell.tone == "danger")
-
-    def _report(self, item: QTableWidgetItem) -> None:
-        self.edited.emit(item.row(), item.column(), item.text())
-
-
-class _Outlines(QStyledItemDelegate):
-    """Of the wrong cells, and of the one that typing would change."""
-
-    def paint(self, painter: QPainter, option: Any, index: Any) -> None:
-        super().paint(painter, option, index)
-        if index.data(_WRONG) or option.state & QStyle.StateFlag.State_HasFocus:
-            painter.setPen(QPen(QColor(theme().danger if index.data(_WRONG) else theme().accent), 2))
-            painter.drawRect(option.rect.adjusted(1, 1, -1, -1))
+from gui.widgets.table import Table
 
 
 class RowButtons(QWidget):
@@ -113,30 +57,6 @@ class RowButtons(QWidget):
         order, (at,) = list(range(self._table.rowCount())), self._table.selected()
         order.insert(at + by, order.pop(at))
         self._arrange(order, f"move a {self._noun}", at + by)
-
-
-class TextField(QLineEdit):
-    """A line of text that says when the user has changed it."""
-
-    edited = Signal()
-
-    def __init__(self, placeholder: str = "") -> None:
-        super().__init__(placeholderText=placeholder)
-        self.editingFinished.connect(self._finish)
-
-    def show_value(self, value: Any) -> None:
-        """None is empty."""
-        self.setText("" if value is None else str(value))
-        self.setCursorPosition(0)
-
-    def value(self) -> str | None:
-        """None if it is empty."""
-        return self.text().strip() or None
-
-    def _finish(self) -> None:
-        if self.isModified():
-            self.setModified(False)
-            self.edited.emit()
 
 
 class SourceView(QPlainTextEdit):

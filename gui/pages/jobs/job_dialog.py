@@ -6,12 +6,11 @@ from typing import Any
 from PySide6.QtWidgets import QLineEdit, QWidget
 
 from gui.pages.editor.faults import validated
-from gui.pages.jobs.fields import Lines
 from gui.pages.jobs.order import GROUPS, Item
 from gui.preferences import unit
 from gui.session import Session
 from gui.widgets.dialogs import FormDialog
-from gui.widgets.fields import NumberField, editable_text
+from gui.widgets.fields import Lines, NumberField, editable_text
 from gui.widgets.layout import card, form, label, row
 from hotbox.api.models import Job
 from hotbox.lab.jobs import Jobs, LabJob

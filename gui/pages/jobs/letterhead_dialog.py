@@ -2,9 +2,9 @@
 
 from PySide6.QtWidgets import QLineEdit, QWidget
 
-from gui.pages.jobs.fields import Lines
 from gui.pages.jobs.photographs import PICTURES
 from gui.widgets.dialogs import FormDialog, PathField
+from gui.widgets.fields import Lines
 from gui.widgets.layout import form, label
 from gui.widgets.report_layout import LayoutFields
 from hotbox.api.models import Letterhead

@@ -2,11 +2,10 @@
 
 from PySide6.QtWidgets import QWidget
 
-from gui.pages.jobs.fields import Lines
 from gui.pages.jobs.tab import JobTab
 from gui.session import Session
 from gui.widgets.dialogs import FormDialog, confirm
-from gui.widgets.fields import Choice
+from gui.widgets.fields import Choice, Lines
 from gui.widgets.layout import button, column, form, label, row, tell
 from gui.widgets.person import OperatorField
 from gui.widgets.table import Cell, Table

@@ -9,7 +9,6 @@ from PySide6.QtWidgets import QCheckBox, QWidget
 from gui.jobs import Latest
 from gui.pages.editor.faults import Fault, listed
 from gui.pages.editor.page import EditorPage
-from gui.pages.editor.widgets import TextField
 from gui.pages.sequences.checking import Checked, check
 from gui.pages.sequences.preview import Preview
 from gui.pages.sequences.rehearsal import Rehearsal
@@ -19,7 +18,7 @@ from gui.pages.sequences.steps import Steps
 from gui.preferences import preferences
 from gui.session import Session, facility_of_kind
 from gui.units import lasting
-from gui.widgets.fields import Choice
+from gui.widgets.fields import Choice, TextField
 from gui.widgets.layout import button, card, column, label, panel, row, scrolling, split, tell
 from hotbox import InputError
 from hotbox.api.models import Source, Wall, parse_facility, tomlfile
@@ -94,7 +93,7 @@ class SequencesPage(EditorPage):
         verdict = row(self.verdict, label("Specimen"), self.wall, self.rehearse_button)
         verdict.setStretch(0, 1)
         left = split("sequence-preview", (card("", self.tabs), 1), (card("", self.preview), 1), vertical=True)
-        fields = scrolling(self.form)
+        fields = scrolling(panel(column(self.form, None, margin=(0, 0, 6, 0))))
         fields.setMinimumWidth(46 * self.fontMetrics().horizontalAdvance("0"))
         panes = split("sequences", (left, 7), (card("", self._heading, fields), 3))
         self.setLayout(column(self.bar, panes, verdict, self.rehearsal, margin=12))
@@ -130,7 +129,7 @@ class SequencesPage(EditorPage):
         steps, at = self.steps.tables, self.steps.at
         earlier = [str(step.get("name")) for step in steps[:at] if "only_if" not in step]
         self._heading.setText(f"Step {at + 1} of {len(steps)}" if steps else "No step")
-        self.form.show_rows(list(rows_of(steps[at], earlier, self._parsed_facility)) if steps else [])
+        self.form.show_fields(list(rows_of(steps[at], earlier, self._parsed_facility)) if steps else [])
         own = [
             replace(each, place=each.place[2:])
             for each in self.checked.faults

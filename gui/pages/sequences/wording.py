@@ -100,7 +100,7 @@ def ending(step: dict[str, Any]) -> str:
 
 def set_point(step: dict[str, Any], role: str, facility: Facility) -> str:
     """As ``−20 °C ± 15 K, 24 h``; empty if the step leaves the role as it is."""
-    modes = table_in(table_in(step, "set"), role)
+    modes = table_in(step, "set", role)
     if not modes:
         return ""
     mode, table = next(iter(modes)), as_shape(next(iter(modes.values())))

@@ -11,14 +11,13 @@ from gui.pages.editor.draft import table_in, tables_in
 from gui.pages.editor.faults import Fault, listed, validated
 from gui.pages.editor.page import EditorPage
 from gui.pages.editor.statements import Place
-from gui.pages.editor.widgets import TextField
-from gui.pages.sensor_layout import SensorLayout
 from gui.pages.specimens.calculated import Calculated
 from gui.pages.specimens.section import Section, uneven_paths
+from gui.pages.specimens.sensor_layout import SensorLayout
 from gui.pages.specimens.sheets import LAYER_COLUMNS, PATH_COLUMNS, ListSheet
 from gui.preferences import unit
 from gui.session import Session
-from gui.widgets.fields import NumberField
+from gui.widgets.fields import NumberField, TextField
 from gui.widgets.layout import button, card, column, label, panel, row, split, tell
 from hotbox import InputError
 from hotbox.api.models import Source, Wall, tomlfile
@@ -95,12 +94,11 @@ class SpecimensPage(EditorPage):
         self.wall, self._faults = (None, [Fault((), unreadable)]) if unreadable else validated(data, Wall)
         self.name.show_value(data.get("name"))
         for place, field in self.fields.items():
-            key = str(place[-1])
-            table = table_in(data, "surround") if len(place) > 1 else data
+            key = place[-1]
             default = Wall.model_fields[key].default if key in Wall.model_fields else None
-            field.show_value(table.get(key, default), unit(_FIELDS[place][1]))
+            field.show_value(table_in(data, *place[:-1]).get(key, default), unit(_FIELDS[place][1]))
             field.mark(any(fault.place == place for fault in self._faults))
-        self.paths.show_list(data, ("path",), self._faults)
+        self.paths.show_list(("path",), self._faults)
         self.paths.fit_height(4)
         self._path_part.setVisible(bool(self.paths.tables))
         self._show_layers()
@@ -148,21 +146,17 @@ class SpecimensPage(EditorPage):
         """A file may say only how its specimen is mounted."""
         return self.wall if self.wall and self.wall.has_layers else None
 
-    @property
-    def _path(self) -> int:
-        return min(self.paths.selected(), default=0)
-
     def _show_layers(self) -> None:
         if not self.paths.tables:
-            self.layers.show_list(self.draft.data, ("layer",), self._faults)
+            self.layers.show_list(("layer",), self._faults)
         elif not self.paths.selected():
             self.paths.select(0)
         else:
-            self.layers.show_list(self.paths.tables[self._path], ("path", self._path, "layer"), self._faults)
+            self.layers.show_list(("path", self.paths.chosen(0), "layer"), self._faults)
         self._show_section()
 
     def _show_section(self) -> None:
-        self.section.show_wall(self._layered, self._path, min(self.layers.selected(), default=-1))
+        self.section.show_wall(self._layered, self.paths.chosen(0), self.layers.chosen(-1))
 
     def _pick_layer(self, path: int, layer: int) -> None:
         self.paths.select(path)
@@ -170,7 +164,7 @@ class SpecimensPage(EditorPage):
 
     def _add_path(self) -> None:
         """A copy of the selected path, which gives up some of its share."""
-        text, at = self.draft.text, self._path
+        text, at = self.draft.text, self.paths.chosen(0)
         if not self.paths.tables:
             text = changes.nest(text, "layer", "path", {"name": "main", "share": 1})
         paths = tables_in(tomlfile.table(Source("", text)), "path")

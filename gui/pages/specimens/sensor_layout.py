@@ -1,6 +1,7 @@
 """Edits where a specimen's surface sensors lie, as the ``[sensors]`` of its wall file."""
 
 import math
+from functools import partial
 from typing import Any
 
 from PySide6.QtWidgets import QWidget
@@ -8,22 +9,19 @@ from PySide6.QtWidgets import QWidget
 from gui.names import sentence
 from gui.pages.editor.draft import Draft, table_in, tables_in
 from gui.pages.editor.faults import validated
-from gui.pages.editor.widgets import Sheet
+from gui.pages.editor.form import Field, Sheet
 from gui.plots.channels import value_name
 from gui.plots.face_map import FaceMap
 from gui.preferences import unit
 from gui.session import Session
 from gui.units import Unit
 from gui.widgets.dialogs import Prompt
-from gui.widgets.fields import Choice, NumberField, editable_text, typed_number, typed_value
+from gui.widgets.fields import Choice, NumberField, editable_text, typed_number
 from gui.widgets.layout import button, column, form, label, panel, row, tell
-from gui.widgets.table import Cell
 from hotbox.api.models import Facility, Wall, parse_facility
 
 Entry = dict[str, Any]
 _FACES = ("t_surface_warm", "t_surface_cold")
-_KEYS = ("label", "channel", "across", "up", "area", "path")
-_AXES = {"across": 0, "up": 1}
 _OWN = "This specimen's own layout. Positions are from its lower left corner, as seen from the warm side."
 _USUAL = "The facility's usual layout. Change anything, and this specimen gets its own."
 _NONE = "This lab's facility has no sensors on the specimen's faces."
@@ -36,7 +34,12 @@ class SensorLayout(QWidget):
         super().__init__()
         self._draft, self._session = draft, session
         self._facility: Facility = session.facility
-        self.face, self.map, self.table = Choice(), FaceMap(movable=True), Sheet("Sensors", right=range(1, 5))
+        self.face, self.map, self.table = (
+            Choice(),
+            FaceMap(movable=True),
+            Sheet("Sensors", [""], right=range(1, 5)),
+        )
+        self.table.verticalHeader().show()
         self.face.setAccessibleName("Face")
         self.whose, self.problem = label(tone="muted", wrap=True), label(tone="danger", wrap=True)
         self._remove = button("Remove", self._remove_sensor)
@@ -56,7 +59,6 @@ class SensorLayout(QWidget):
         self.setLayout(layout)
         draft.changed.connect(self.show_draft)
         self.face.activated.connect(self.show_draft)
-        self.table.edited.connect(self._typed)
         self.table.itemSelectionChanged.connect(self._selected)
         self.map.picked.connect(self.table.select)
         self.map.moved.connect(self._dragged)
@@ -79,7 +81,7 @@ class SensorLayout(QWidget):
             metres = unit("m")
             headings = ["Place", "Channel", metres.title("Across"), metres.title("Up"), "Weight", "On path"]
             self.table.set_headings(headings)
-            self.table.show_cells([[Cell(_text(each, key)) for key in _KEYS] for each in self._entries()])
+            self.table.show_fields([self._row(n, each) for n, each in enumerate(self._entries())])
             self._usual.setEnabled(own)
             self._copy.setVisible(len(faces) > 1)
             self._show_map()
@@ -89,7 +91,7 @@ class SensorLayout(QWidget):
         self._facility = parse_facility(self._session.lab.folder.facility())
 
     def _own(self, face: str) -> list[Entry]:
-        return tables_in(table_in(self._draft.data, "sensors"), face)
+        return tables_in(self._draft.data, "sensors", face)
 
     def _entries(self, face: str = "") -> list[Entry]:
         """Copies. Offsets and limits stay the facility's, so that a new calibration holds here too."""
@@ -119,7 +121,7 @@ class SensorLayout(QWidget):
             tell(self.problem, f"▲ {sentence(str(error))}")
 
     def _selected(self) -> None:
-        self.map.choose(min(self.table.selected(), default=None))
+        self.map.choose(self.table.chosen())
         self._remove.setEnabled(self.map.chosen is not None and self.table.rowCount() > 1)
 
     def _put(self, entries: list[Entry] | None, what: str, face: str = "") -> None:
@@ -127,21 +129,37 @@ class SensorLayout(QWidget):
         last = entries is None and set(table_in(self._draft.data, "sensors")) == {face}
         self._draft.put({("sensors",) if last else ("sensors", face): entries}, what)
 
-    def _typed(self, number: int, index: int, text: str) -> None:
-        entries, key = self._entries(), _KEYS[index]
-        entry = entries[number]
-        value: Any = typed_value(text, Unit("")) if key in ("channel", "area") else text.strip()
-        if key in _AXES:
-            try:
-                key, value = "position", _position(entry, _AXES[key], text)
-            except ValueError as error:
-                self.show_draft()
-                return tell(self.problem, f"▲ Position: {error}.")
+    def _row(self, number: int, entry: Entry) -> list[Field]:
+        def field(key: str, value: Any, shown: Unit | None = None) -> Field:
+            return Field(key, value, partial(self._set, number, key), shown)
+
+        found = entry.get("position")
+        position = found if isinstance(found, list) and len(found) == 2 else [None, None]
+        return [
+            field("label", entry.get("label")),
+            field("channel", str(entry.get("channel", "")), Unit("")),
+            *(
+                Field("", editable_text(metres, unit("m")), partial(self._move, number, position, axis))
+                for axis, metres in enumerate(position)
+            ),
+            field("area", entry.get("area"), Unit("")),
+            field("path", entry.get("path")),
+        ]
+
+    def _move(self, number: int, before: list[Any], axis: int, text: str | None) -> None:
+        position = [each or 0 for each in before]
+        try:
+            position[axis] = typed_number(text or "0", unit("m"))
+        except ValueError as error:
+            self.show_draft()
+            return tell(self.problem, f"▲ Position: {error}.")
+        self._set(number, "position", position if text else None)
+
+    def _set(self, number: int, key: str, value: Any) -> None:
+        entries = self._entries()
         if key == "area" and not any("area" in each for each in entries):
             entries = [each | {"area": 1} for each in entries]
-        entries[number] = {
-            name: each for name, each in (entry | {key: value}).items() if each not in (None, "")
-        }
+        entries[number] = {k: v for k, v in (entries[number] | {key: value}).items() if v not in (None, "")}
         self._put(entries, "change of a sensor")
 
     def _dragged(self, number: int, across: float, up: float) -> None:
@@ -206,24 +224,6 @@ class SensorLayout(QWidget):
         ]
         places = zip(wiring, _grid(len(wiring), width, height), strict=True)
         self._put([each | {"position": place} for each, place in places], "spread the sensors")
-
-
-def _text(entry: Entry, key: str) -> str:
-    if key not in _AXES:
-        return str(entry.get(key, "")) if key == "channel" else editable_text(entry.get(key), Unit(""))
-    position = entry.get("position")
-    return (
-        editable_text(position[_AXES[key]], unit("m")) if isinstance(position, list) and position[1:] else ""
-    )
-
-
-def _position(entry: Entry, axis: int, text: str) -> list[float] | None:
-    if not text.strip():
-        return None
-    before = entry.get("position")
-    position = list(before) if isinstance(before, list) and len(before) == 2 else [0, 0]
-    position[axis] = typed_number(text, unit("m"))
-    return position
 
 
 def _grid(count: int, width: float, height: float) -> list[list[float]]:
