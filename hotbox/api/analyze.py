@@ -157,12 +157,10 @@ def _reasons(items: Iterable[Any]) -> dict[Any, str]:
 
 def _time_range(given: TimeRange) -> tuple[float, float]:
     ends = given.split("/") if isinstance(given, str) else given
-    try:
+    with about(f"the time range {given}"):
         if len(ends) != 2:
             raise InputError("should be START/END, such as 2026-01-05T08:00/2026-01-05T12:00")
         start, end = (parse_utc(str(each)) for each in ends)
         if end < start:
             raise InputError("it ends before it starts")
-    except InputError as error:
-        raise InputError(f"the time range {given}: {error}") from None
     return start, end

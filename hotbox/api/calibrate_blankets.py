@@ -13,7 +13,7 @@ from hotbox.analysis.blanket.calibration import BlanketCalibration, calibrate
 from hotbox.analysis.blanket.estimate import PERIODS_H, response_rows
 from hotbox.analysis.blanket.spectra import Spectra, spectra
 from hotbox.analysis.json_values import jsonable
-from hotbox.errors import InputError
+from hotbox.errors import InputError, about
 from hotbox.facility.blanket import FACES, Blankets, BlanketUnit
 from hotbox.facility.files import facility_source, parse_facility
 from hotbox.storage.calibration_file import check_new, write_new
@@ -39,8 +39,8 @@ class CalibratedBlankets:
             | {"response": response_rows(PERIODS_H, own=own, own_radius=radii, mutual=mutual)}
             for face, own, radii, mutual in zip(FACES, found.own, found.own_radii, found.mutual, strict=True)
         }
-        about = {"path": str(self.path), "date": str(self.date), "misfit": found.misfit}
-        return dict(jsonable(about | faces | {"warnings": self.warnings}))
+        made = {"path": str(self.path), "date": str(self.date), "misfit": found.misfit}
+        return dict(jsonable(made | faces | {"warnings": self.warnings}))
 
 
 def calibrate_blankets(
@@ -70,10 +70,8 @@ def calibrate_blankets(
     source = read_run_info(paths[0]).header.facility if facility is None else facility_source(facility)
     unit = _unit(source, str(paths[0]) if facility is None else source.name)
     runs, ends, warnings = zip(*(_read(path, unit) for path in paths), strict=True)
-    try:
+    with about(", ".join(map(str, paths))):
         found = calibrate(runs[0], runs[1], runs[2], unit)
-    except InputError as error:
-        raise InputError(f"{', '.join(map(str, paths))}: {error}") from None
     date = datetime.datetime.fromtimestamp(max(ends), datetime.UTC).date()
     path = Path(out) if out is not None else _free_name(source, source.folder or paths[0].parent, date)
     text = _calibrated_text(source.text, found.blankets, date)
@@ -93,10 +91,8 @@ def _read(path: Path, unit: BlanketUnit) -> tuple[Spectra, float, tuple[str, ...
     """A run's transforms, the time at which it ended, and its warnings."""
     run = read_run(path, facility=unit)
     _unit(run.facility, str(path))
-    try:
+    with about(path):
         data = spectra(run.log, unit)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
     return data, float(run.log.time[-1]), tuple(f"{path.name}: {text}" for text in run.log.warnings)
 
 

@@ -1,17 +1,19 @@
 """The calibrations that have been made of a facility."""
 
-import datetime
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 from hotbox import tomlfile
-from hotbox.analysis.calibration.boards import measured_constants
-from hotbox.analysis.calibration.findings import Comparison, FoundConstant, found_constants
+from hotbox.analysis.calibration.findings import Comparison, FoundConstant
 from hotbox.analysis.calibration.readings import unfit_for_sinusoids
 from hotbox.errors import InputError
 from hotbox.facility.calibration import Calibration
 from hotbox.facility.files import parse_facility
 from hotbox.facility.hot_box import HotBox
+from hotbox.report.calibration import constants_of, findings
+from hotbox.report.document import Block, Paragraph
+from hotbox.report.wording import sentence
 from hotbox.storage.calibration_file import relatives
 from hotbox.tomlfile import Source
 
@@ -24,11 +26,16 @@ class Edition:
     in_use: bool
     record: Calibration | None
     constants: tuple[FoundConstant, ...]
-    table_4: tuple[Comparison, ...]
     sequence: str
     """The shipped calibration that this box can run."""
     board_sequence: str
     """And the one that it can run on each board."""
+
+    def blocks(self) -> Iterator[Block]:
+        """Its warnings, and what it found."""
+        flows, warnings = (self.record.table_4, self.record.warnings) if self.record else ((), ())
+        yield from (Paragraph(sentence(text), warning=True) for text in warnings)
+        yield from findings(self.constants, list(map(Comparison.of, flows)), "" if self.in_use else "In use")
 
 
 def editions(in_use: Path, *folders: Path) -> list[Edition]:
@@ -51,14 +58,7 @@ def hot_box(source: Source) -> HotBox:
 
 
 def _edition(path: Path, facility: HotBox, own: HotBox, in_use: bool) -> Edition:
-    record = facility.calibration
-    limits = record or Calibration(date=datetime.date.min)
-    constants = found_constants(own, facility, limits.uncertainty, limits.covariance)
-    given = tuple(each for each in constants if each.value or not each.name.startswith(("baffle", "shell")))
-    if facility.measured:
-        given = measured_constants(own, facility)
     has_power_mode = any(mode.quantity == "power_w" for mode in facility.controls.values())
     sequence = "calibration" if has_power_mode and not unfit_for_sinusoids(facility) else "steady-calibration"
-    table_4 = tuple(map(Comparison.of, limits.table_4))
     on_boards = "board" if has_power_mode else "board-temperature"
-    return Edition(path, in_use, record, given, table_4, sequence, on_boards)
+    return Edition(path, in_use, facility.calibration, constants_of(facility, own), sequence, on_boards)

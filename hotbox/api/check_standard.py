@@ -13,6 +13,8 @@ from hotbox.api.record import is_ours
 from hotbox.api.walls import calculate
 from hotbox.errors import InputError, about
 from hotbox.physics.layers import Layer, Wall
+from hotbox.report.document import Block, Column, Paragraph, table
+from hotbox.report.wording import sentence
 from hotbox.storage.result_file import load_result
 from hotbox.tomlfile import PathLike
 
@@ -63,6 +65,17 @@ class StandardCheck:
     def to_dict(self) -> dict[str, Any]:
         """As ``--json`` prints it."""
         return asdict(self) | {"path": str(self.path), "passed": self.passed}
+
+    def blocks(self) -> Iterator[Block]:
+        """The errors beside what is allowed, and then the verdict."""
+        rows = (
+            (QUANTITIES[each.quantity][0], each.period_h, each.text(each.error), each.text(each.allowed))
+            for each in self.errors
+        )
+        yield table(("", Column("Worst at", "h", "g"), "Error", "Allowed"), rows)
+        tested = f"Calibration {self.calibration}" if self.calibration else "The uncalibrated facility file"
+        yield Paragraph(f"{tested} passes." if self.passed else f"{tested} fails:")
+        yield from (Paragraph(f"{sentence(reason)}.", warning=True) for reason in self.reasons)
 
 
 def check_standard(

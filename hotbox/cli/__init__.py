@@ -12,10 +12,8 @@ import typer
 import hotbox
 from hotbox.cli import (
     analyze,
-    calibrate,
-    calibrate_blankets,
+    calibration,
     check,
-    check_standard,
     coefficients,
     compare,
     gui,
@@ -49,9 +47,9 @@ _COMMANDS: dict[str, list[Callable[..., None] | typer.Typer]] = {
     "On site": [insitu.insitu, insitu_plan.plan_insitu, inspect.inspect],
     "The facility": [
         check.check,
-        calibrate.calibrate,
-        check_standard.check_standard,
-        calibrate_blankets.calibrate_blankets,
+        calibration.calibrate,
+        calibration.check_standard,
+        calibration.calibrate_blankets,
         sim.command_group(),
     ],
 }

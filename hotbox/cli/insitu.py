@@ -8,10 +8,9 @@ import typer
 
 from hotbox.cli.log_options import with_log_options
 from hotbox.cli.options import Force, Json
-from hotbox.cli.show import show_json, show_table, show_warnings
+from hotbox.cli.show import show_blocks, show_json, show_warnings
 
 if TYPE_CHECKING:
-    from hotbox.analysis.insitu.result import InSituResult
     from hotbox.logs import LogOptions
 
 Start = Annotated[str | None, typer.Option(metavar="TIME", help="The first time to use, on the log's clock.")]
@@ -68,6 +67,7 @@ def insitu(
     from hotbox.api import insitu as api
     from hotbox.outputs import check_destination
     from hotbox.report.document_file import check_suffix
+    from hotbox.report.insitu.result import describe
 
     if report:
         check_suffix(report)
@@ -95,18 +95,6 @@ def insitu(
     if as_json:
         show_json(result.to_dict())
     else:
-        _show(result)
+        for section in reversed(describe(result)):  # so that the verdict stays on the screen
+            show_blocks(log.name if section.title == "Result" else section.title, section.blocks)
     show_warnings(result.warnings)
-
-
-def _show(result: "InSituResult") -> None:
-    from hotbox.report.insitu import tables as insitu_tables
-
-    tables = [("Methods", insitu_tables.side_by_side(result))]
-    if len(result.sites) > 1:
-        tables.append(("Sites", insitu_tables.by_site(result)))
-    for method in dict.fromkeys(("summation", result.method)):
-        checks = insitu_tables.checks(result, method)
-        tables.append((checks.caption, checks))
-    for title, table in [*tables, (Path(result.source["log"]).name, insitu_tables.summary(result))]:
-        show_table(title, *table.text())

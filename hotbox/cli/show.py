@@ -7,7 +7,7 @@ import sys
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
-from hotbox.report.document import Block, Paragraph, Style, Table, Value, table
+from hotbox.report.document import Block, Paragraph, Style, Table, table
 
 if TYPE_CHECKING:
     from hotbox.analysis.result import Result
@@ -72,13 +72,7 @@ def show_warnings(warnings: Iterable[str]) -> None:
 
 def show_table(title: str, headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     """Print a table of plain text. Without headings it is a list."""
-    width = len(headings) or 2
-    show_blocks(title, [table(headings, ((*row, *[""] * (width - len(row))) for row in rows))])
-
-
-def polar(value: complex | None) -> str:
-    """Amplitude and phase."""
-    return Value(None if value is None else complex(value)).text(_NARROW)
+    show_blocks(title, [table(headings, rows)])
 
 
 def _printable(text: str) -> str:

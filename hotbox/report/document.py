@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 Number = float | complex | tuple[float, float] | None
-"""A pair is a range, and None or NaN is not known."""
+"""A pair is a range, which may have no upper end. None or NaN is not known."""
 
 
 class Style(NamedTuple):
@@ -58,6 +58,8 @@ class Value:
             return f"{unit.digits(abs(self.number), self.form or '.3f')} {phase}"
         ends = self.number if isinstance(self.number, tuple) else (self.number,)
         digits = " to ".join(unit.digits(end, self.form) for end in ends)
+        if ends[1:] == (math.inf,):
+            digits = f"above {unit.digits(ends[0], self.form)}"
         return f"{digits} {unit.symbol}".rstrip() if symbol and digits != NO_VALUE else digits
 
 
@@ -78,6 +80,8 @@ class Column:
         """Of one of its cells."""
         if isinstance(cell, str):
             return cell
+        if isinstance(cell, bool):
+            return "yes" if cell else "no"
         if isinstance(cell, Column):
             return unit_of(cell.unit, style.inch_pound).title(cell.name)
         if isinstance(cell, Value):
@@ -86,7 +90,7 @@ class Column:
         return Value(cell, self.unit, form).text(style, symbol=False)
 
 
-Cell = str | Column | Value | Number
+Cell = str | bool | Column | Value | Number
 WORDS = Column("")
 
 

@@ -1,14 +1,16 @@
 """The parts of a report that describe the facility and its calibration, as the analysis took them."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 
 from hotbox import tomlfile
-from hotbox.analysis.calibration.findings import constant_values
+from hotbox.analysis.calibration.findings import Comparison
 from hotbox.analysis.provenance import FileText, Provenance
 from hotbox.analysis.result import Result
+from hotbox.facility.base import Facility
 from hotbox.facility.calibration import Calibration
 from hotbox.facility.hot_box import HotBox
-from hotbox.report.document import Block, Column, Paragraph, Value, table
+from hotbox.report.calibration import constants_of, findings, particulars
+from hotbox.report.document import Block, Paragraph, Value, table
 from hotbox.report.units import R
 from hotbox.report.wording import facts, label
 
@@ -21,12 +23,6 @@ _FACTS = {
     "baffle_emittance": ("Emittance of the baffles", ""),
 }
 _FILMS = {"inside_film": ("Inside film, as stated", R), "outside_film": ("Outside film, as stated", R)}
-_CALIBRATION_FACTS = {
-    "version": "Version",
-    "date": "Date",
-    "valid_days": "Holds for, days",
-    "specimen": "Specimen",
-}
 #: The constants whose limits are in their own units. The others' are relative.
 _UNITS = {
     "inside_film": R,
@@ -62,10 +58,7 @@ def calibration(result: Result | None, made: Provenance | None) -> Iterator[Bloc
     if record := _recorded_in(file) or used:
         if made and made.run and record != _recorded_in(made.run.facility):
             yield Paragraph(_ANOTHER, warning=True)
-        box = made.model if made else None
-        yield from _record(
-            record, constant_values(box) if isinstance(box, HotBox) else {}, result.warnings if result else ()
-        )
+        yield from _record(record, made.model if made else None, result.warnings if result else ())
     elif file:
         date = tomlfile.table(file.source).get("calibrated")
         yield facts([("Blankets calibrated on", date)]) if date else Paragraph(_NONE)
@@ -76,23 +69,14 @@ def _recorded_in(file: FileText | None) -> Calibration | None:
     return Calibration.model_validate(content) if content else None
 
 
-def _record(
-    record: Calibration, constants: Mapping[str, tuple[str, str, float]], told: Sequence[str]
-) -> Iterator[Block]:
-    yield facts((name, getattr(record, key)) for key, name in _CALIBRATION_FACTS.items())
+def _record(record: Calibration, box: Facility | None, told: Sequence[str]) -> Iterator[Block]:
+    yield particulars(record)
     for text in record.warnings:
         if not any(text in each for each in told):  # a result of an earlier release does not repeat them
             yield Paragraph(f"Of the calibration: {text}", warning=True)
-    rows = []
-    for key, limit in record.uncertainty.items():
-        name, unit, value = constants.get(key, (label(key), "", None))
-        stated = Value(limit, _UNITS[key], ".2g") if key in _UNITS else Value(limit, "share", ".2f")
-        rows.append((name, Value(value, unit), stated))
-    if rows:
-        yield table(("Constant", "Value", "95 % limit"), rows)
-    if flows := record.table_4:
-        cells = ((row.period_h, complex(*row.box), complex(*row.specimen)) for row in flows)
-        caption = "Heat flow at the calibration specimen, W per kelvin of the cold side (RP-515, Table 4)"
-        yield table(
-            (Column("Period", "h", "g"), "From the box", "From the specimen's properties"), cells, caption
-        )
+    constants = [each for each in constants_of(box, box) if each.limit] if isinstance(box, HotBox) else []
+    if not constants:  # without the facility's file, only their limits are known
+        limits = record.uncertainty.items()
+        rows = ((label(key), Value(limit, _UNITS.get(key, "share"), ".2g")) for key, limit in limits)
+        yield table(("Constant", "95 % limit"), rows)
+    yield from findings(constants, list(map(Comparison.of, record.table_4)))

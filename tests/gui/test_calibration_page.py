@@ -1,5 +1,7 @@
 """The Calibration page, worked as an operator would."""
 
+import re
+
 import pytest
 from PySide6.QtWidgets import QMessageBox
 
@@ -18,6 +20,10 @@ def page(window, user):
     return page
 
 
+def constant(user, page, name):
+    return float(re.search(rf"{name} \| (\S+)", user.reads(page))[1])
+
+
 @pytest.mark.slow
 def test_a_run_becomes_a_calibration_that_the_lab_then_adopts(page, user, lab, prefs, tmp_path_factory):
     assert "uses no calibration" in user.reads(page)
@@ -31,8 +37,8 @@ def test_a_run_becomes_a_calibration_that_the_lab_then_adopts(page, user, lab, p
     user.type(dialog.other, str(calibration_run(tmp_path_factory)))
     user.type(dialog.accuracy, "1,5")
     user.click(dialog, "Calibrate")
-    user.wait(lambda: page.details.table_4.rowCount() == 4)
-    assert float(page.details.constants.text(0, 1)) == pytest.approx(0.095, rel=0.02)
+    user.wait(lambda: len(re.findall(r"(?m)^\d+ \| .* at ", user.reads(page))) == 4)
+    assert constant(user, page, "Warm film R₁") == pytest.approx(0.095, rel=0.02)
     assert "so refitted" in user.reads(page) and lab.folder.settings().facility == "facility.toml"
 
     user.click(page, "Use for later tests…")
@@ -40,7 +46,7 @@ def test_a_run_becomes_a_calibration_that_the_lab_then_adopts(page, user, lab, p
     user.wait(lambda: "The lab uses calibration 1" in user.reads(page))
     assert tomlfile.parse(lab.folder.facility(), HotBox).flanking == pytest.approx(0.3, rel=0.1)
     prefs.choose("units", "ip")
-    assert float(page.details.constants.text(2, 1)) == pytest.approx(0.3 * 1.8956, rel=0.1)
+    assert constant(user, page, "Flanking loss") == pytest.approx(0.3 * 1.8956, rel=0.1)
 
 
 @pytest.mark.slow
@@ -90,4 +96,6 @@ def test_a_check_standard_is_queued_run_and_charted(window, page, user, served):
     page.enter()
     user.wait(page.chart.table.rowCount)
     assert "Passed" in page.chart.table.text(0, 5)
+    page.tabs.setCurrentWidget(page.chart)
+    assert "The uncalibrated facility file passes." in user.reads(page)
     assert abs(float(page.chart.table.text(0, 2).split()[0].replace("−", "-"))) < 1

@@ -5,11 +5,11 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from gui.names import sentence
+from gui.pages.results.blocks import Blocks
 from gui.plots.plot import Key, Plot
 from gui.preferences import theme
 from gui.units import NO_VALUE, local_time
-from gui.widgets.layout import card, column, label, row, tell
+from gui.widgets.layout import card, column, row
 from gui.widgets.table import Cell, Table
 from hotbox.api.check_standard import QUANTITIES, SEQUENCE, StandardCheck, check_standard
 from hotbox.errors import InputError
@@ -40,14 +40,16 @@ class ControlChart(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.plot, self._key, self._latest = Plot(time_axis=True), Key(), label(wrap=True)
+        self.plot, self._key, self._latest = Plot(time_axis=True), Key(), Blocks()
         self.table = Table(_HEADINGS, stretch=[0], right=[1, 2, 3, 4], empty="None yet.")
         drawing = column(self.plot, self._key)
         drawing.setStretch(0, 1)
         self.plot.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Expanding)
-        layout = row(card("Control chart", drawing), card("Runs", self.table, self._latest))
-        for index in range(2):
-            layout.setStretch(index, 1)
+        layout = row(
+            card("Control chart", drawing), card("Runs", self.table), card("The latest", self._latest)
+        )
+        for index, share in enumerate((4, 5, 3)):
+            layout.setStretch(index, share)
         self.setLayout(layout)
         self.show_checks([])
 
@@ -55,8 +57,7 @@ class ControlChart(QWidget):
         """Oldest first."""
         self.table.fill(map(_row, reversed(checks)))
         self.plot.reset(left="Error / allowed", message="" if checks else _NONE)
-        reasons = checks[-1].reasons if checks else ()
-        tell(self._latest, "\n".join(f"△ {sentence(each)}." for each in reasons), "warning")
+        self._latest.show_blocks(checks[-1].blocks() if checks else ())
         self._key.show_keys(self._draw(checks) if checks else ())
 
     def _draw(self, checks: Sequence[StandardCheck]) -> list[tuple[str, str, str]]:

@@ -7,9 +7,9 @@ from PySide6.QtWidgets import QTabWidget
 from gui.jobs import Latest
 from gui.names import sentence
 from gui.pages.calibration.control_chart import ControlChart, read_checks
-from gui.pages.calibration.details import Details
 from gui.pages.calibration.dialog import CalibrateDialog
 from gui.pages.page import Page
+from gui.pages.results.blocks import Blocks
 from gui.pages.schedule.add_dialog import AddTestDialog
 from gui.session import Session
 from gui.units import NO_VALUE
@@ -39,7 +39,7 @@ class CalibrationPage(Page):
         self._reading = Latest(session.jobs, self._list, self._cannot_list)
         self._checks: list[StandardCheck] = []
         self._reading_checks = Latest(session.jobs, self._list_checks, session.failed.emit)
-        self.state, self.details, self.chart = label(wrap=True), Details(), ControlChart()
+        self.state, self.details, self.chart = label(wrap=True), Blocks(), ControlChart()
         self.tabs = QTabWidget()
         self.tabs.addTab(self.details, "What it found")
         self.tabs.addTab(self.chart, "Check standard")
@@ -78,7 +78,7 @@ class CalibrationPage(Page):
         self.refresh(self.session.status)
         chosen = self._chosen()
         self._adopt.setEnabled(chosen is not None and not chosen.in_use)
-        self.details.show_edition(chosen)
+        self.details.show_blocks(chosen.blocks() if chosen else ())
         self.chart.show_checks(self._checks)
         for each in self._actions:
             each.setEnabled(bool(self._editions))

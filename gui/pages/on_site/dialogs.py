@@ -12,7 +12,7 @@ from gui.names import words
 from gui.session import Session
 from gui.widgets.dialogs import FormDialog, PathField, confirm
 from gui.widgets.layout import form, label
-from hotbox.api.on_site import InSituResult, LogOptions
+from hotbox.api.models import InSituResult, LogOptions
 
 _HINTS = {
     "date_order": "dmy, mdy or ymd",

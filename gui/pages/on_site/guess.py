@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from hotbox.api.on_site import Column, LogFile
+from hotbox.api.models import Column, LogFile
 
 _FLUX = re.compile(r"flux|^(q|hf[a-z]?)(\b|[_\d])", re.IGNORECASE)
 _TEMPERATURE = re.compile(r"temp|^t([_\d ]|[is]|[eo]|$)", re.IGNORECASE)

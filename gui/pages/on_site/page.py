@@ -18,7 +18,7 @@ from gui.widgets.dialogs import pick_path
 from gui.widgets.layout import button, card, column, label, row, scrolling, shrinking, split, tell
 from gui.worker import Task
 from hotbox import HotboxError, InputError
-from hotbox.api.on_site import InSituResult, LogFile, LogOptions, read_log
+from hotbox.api.models import InSituResult, LogFile, LogOptions, read_log
 
 _SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".log", ".lvm", ".tdms", ".xls", ".xlsx")
 _FILES = f"Logs (*{' *'.join(_SUFFIXES)});;All files (*)"
@@ -76,7 +76,7 @@ class OnSitePage(Page):
         self._report_button = button("Save report…", self._ask_report, "primary")
         bar = row(label(self.title, "title"), self._name, opening, self._reading_button, self._report_button)
         bar.setStretch(1, 1)
-        panes = (scrolling(self.settings), 5), (card("", self.plots), 10), (scrolling(self.outcome), 8)
+        panes = (scrolling(self.settings), 5), (card("", self.plots), 10), (self.outcome, 10)
         self._body = split("on site", *panes)
         layout = column(bar, self._body, margin=12)
         layout.addWidget(self._message, 1)

@@ -10,8 +10,7 @@ from gui.pages.on_site.settings import method_name
 from gui.plots.plot import Key, Plot
 from gui.preferences import theme, unit
 from gui.widgets.layout import column
-from hotbox.api.models import Floats
-from hotbox.api.on_site import Site
+from hotbox.api.models import Floats, Site
 
 _DAY_S = 86400
 _MOST_POINTS = 1500

@@ -13,7 +13,7 @@ from gui.widgets.dialogs import pick_path
 from gui.widgets.fields import Choice, NumberField
 from gui.widgets.layout import button, card, column, form, row
 from hotbox import InputError
-from hotbox.api.on_site import METHODS, Accuracy, LogFile
+from hotbox.api.models import METHODS, Accuracy, LogFile
 
 _NONE = {"Choose…": ""}
 

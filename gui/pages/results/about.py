@@ -29,7 +29,7 @@ class PartView(_Written):
         return bool(shown.record.result and any(PARTS[self.title](shown.result)))
 
     def draw(self, shown: Sequence[Shown]) -> None:
-        self.blocks.show_sections([Section("", tuple(PARTS[self.title](shown[0].result)))])
+        self.blocks.show_blocks(PARTS[self.title](shown[0].result))
 
 
 class DetailsView(_Written):

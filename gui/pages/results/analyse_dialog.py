@@ -19,7 +19,7 @@ from gui.widgets.fields import Choice
 from gui.widgets.layout import card, form, row, split
 from gui.widgets.person import OperatorField
 from gui.worker import in_process
-from hotbox.api.document import NO_VALUE, Block, Paragraph, Section, Value, lines, table
+from hotbox.api.document import NO_VALUE, Block, Paragraph, Value, lines, table
 from hotbox.api.record import Analysis, Record, Scans, analyse_record
 from hotbox.lab.model import Test
 from hotbox.lab.revisions import Revisions
@@ -57,7 +57,7 @@ class AnalyseDialog(FormDialog):
             field.edit.textChanged.connect(partial(self._follow_browsing, field.edit))
         for job in (self._analysis_job, self._scans_job):
             self.finished.connect(job.cancel)
-        self._say(Paragraph(_UNTOUCHED))
+        self.effect.show_blocks([Paragraph(_UNTOUCHED)])
         if record.info:
             self._scans_job.start(lambda _: record.scans())
 
@@ -129,12 +129,12 @@ class AnalyseDialog(FormDialog):
             analysis.check()
         except EXPECTED as error:
             return self._failed(explain(error))
-        self._say(Paragraph("Analysing…"))
+        self.effect.show_blocks([Paragraph("Analysing…")])
         self._analysis_job.start(in_process(analyse_record, self._record.path, analysis))
 
     def _previewed(self, record: Record) -> None:
         self._preview, keeping, self._keeping = record, self._keeping, False
-        self._say(*_effect(self._record, record))
+        self.effect.show_blocks(_effect(self._record, record))
         if keeping:
             self.ok.setEnabled(True)
             self.ok.click()
@@ -142,10 +142,7 @@ class AnalyseDialog(FormDialog):
     def _failed(self, why: str) -> None:
         self._keeping = False
         self.ok.setEnabled(True)
-        self._say(Paragraph(f"There is no result: {why}", warning=True))
-
-    def _say(self, *blocks: Block) -> None:
-        self.effect.show_sections([Section("", blocks)])
+        self.effect.show_blocks([Paragraph(f"There is no result: {why}", warning=True)])
 
     def _keep(self, record: Record) -> None:
         assert record.result is not None

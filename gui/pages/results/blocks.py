@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QScrollArea, QStyledItemDelegate, QWidget
 
 from gui.preferences import preferences, theme
 from gui.widgets.layout import clear, column, label, panel
-from gui.widgets.table import Table
+from gui.widgets.table import Cell, Table
 from hotbox.api import document
 from hotbox.api.document import Block, Paragraph, Section, Style
 
@@ -30,6 +30,10 @@ class Blocks(QScrollArea):
         self._column = column(margin=8)
         self.setWidget(content := panel(self._column))
         content.setObjectName("content")
+
+    def show_blocks(self, blocks: Iterable[Block]) -> None:
+        """In place of those before, under no title."""
+        self.show_sections([Section("", tuple(blocks))])
 
     def show_sections(self, sections: Iterable[Section]) -> None:
         """In place of those before. A title may be empty."""
@@ -62,7 +66,7 @@ def _table(block: document.Table) -> Table:
     made.setSelectionMode(Table.SelectionMode.ExtendedSelection)
     made.setItemDelegate(_Bars(made))
     made.horizontalHeader().setVisible(bool(headings))
-    made.fill(rows)
+    made.fill(list(map(_cell, own, texts)) for own, texts in zip(block.rows, rows, strict=True))
     for index in bars:
         sizes = [size if isinstance(size := row[index], float) and size > 0 else 0 for row in block.rows]
         for number, size in enumerate(sizes):
@@ -70,6 +74,12 @@ def _table(block: document.Table) -> Table:
     made.fit_height(_MOST_ROWS)
     made.setMinimumWidth(0 if bars or not numbers else made.horizontalHeader().length() + 4)
     return made
+
+
+def _cell(content: object, text: str) -> str | Cell:
+    if isinstance(content, bool):
+        return Cell(f"✓ {text}", "good") if content else Cell(f"✗ {text}", "danger")
+    return text
 
 
 class _Bars(QStyledItemDelegate):

@@ -10,7 +10,7 @@ from gui.pages.results.view import Shown, View
 from gui.session import Session
 from gui.widgets.fields import Choice
 from gui.widgets.layout import button, column, label, row
-from hotbox.api.document import PARTS, Paragraph, Result, Section, Table, sentence
+from hotbox.api.document import PARTS, Paragraph, Result, Table, sentence
 from hotbox.api.record import Record
 
 _STEPS_MIN = (1, 2, 3, 5, 6, 10, 12, 15, 20, 30, 60, 120, 180, 240, 360)
@@ -68,7 +68,7 @@ class CoefficientsView(View):
         self._table = next((each for each in blocks if isinstance(each, Table)), None)
         warnings = result.at_step(result.step_h).warnings if self._table else ()
         said = [Paragraph(f"{sentence(text)}.", True) for text in warnings if text not in result.warnings]
-        self.blocks.show_sections([Section("", (*said, *blocks))])
+        self.blocks.show_blocks([*said, *blocks])
         self.copy.setEnabled(self._table is not None)
 
     def _copy(self) -> None:

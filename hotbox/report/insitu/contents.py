@@ -1,17 +1,15 @@
 """The report that section 7 of ASTM C1155 asks for."""
 
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Iterable, Iterator
 from pathlib import PurePath
 from typing import Any
 
 import hotbox
 from hotbox.analysis.insitu.result import InSituResult, Site
-from hotbox.report.document import Block, Document, Paragraph, Table, sections
-from hotbox.report.insitu import plots as insitu_plots
-from hotbox.report.insitu import tables as insitu_tables
-from hotbox.report.insitu.tables import R_UNIT, U_UNIT
-from hotbox.report.units import NO_VALUE
+from hotbox.report.document import Block, Document, Paragraph, Table, Value, sections
+from hotbox.report.insitu import plots
+from hotbox.report.insitu.result import describe, other_warnings
+from hotbox.report.units import CAPACITY, FLUX, NO_VALUE, R, U
 from hotbox.report.wording import facts, number, sentence
 
 _TECHNIQUES = {
@@ -46,31 +44,19 @@ _UNDESCRIBED = (
 
 def build_insitu_report(result: InSituResult, description: str = "") -> Document:
     """``description`` is the engineer's own account of the wall, the sites and the instruments."""
-    several = len(result.sites) > 1
-    parts: list[tuple[str, Any]] = [
-        ("Result", _result(result)),
+    several, (found, *compared) = len(result.sites) > 1, describe(result)
+    warnings = [text for text in other_warnings(result) if text not in result.notes]
+    parts: list[tuple[str, Iterable[Block]]] = [
+        (found.title, found.blocks),
+        ("Warnings", [Paragraph(f"{sentence(text)}.", warning=True) for text in warnings]),
         ("Wall, sensor sites and instruments", _description(result, description)),
         ("Technique", [Paragraph(_TECHNIQUES[result.method]), Paragraph(_BIAS)]),
-        ("Stopping checks", [insitu_tables.checks(result, each) for each in result.methods]),
-        *(
-            (f"Site {site.name}" if several else "Record and convergence", _site(site))
-            for site in result.sites
-        ),
+        *((each.title, each.blocks) for each in compared),
+        *((f"Site {s.name}" if several else "Record and convergence", _site(s)) for s in result.sites),
         ("Reading the log", [Paragraph(f"{sentence(note)}.") for note in result.notes]),
     ]
     subtitle = f"{PurePath(result.source['log']).name} · Hotbox {hotbox.__version__}"
     return Document("Thermal resistance measured on site", subtitle, sections(parts))
-
-
-def _result(result: InSituResult) -> Iterator[Block]:
-    yield insitu_tables.summary(result)
-    yield from (
-        Paragraph(f"{sentence(text)}.", warning=True) for text in result.warnings if text not in result.notes
-    )
-    yield replace(insitu_tables.side_by_side(result), caption="The methods side by side")
-    if len(result.sites) > 1:
-        equations = "10 and 11" if result.areas else "8 and 9"
-        yield replace(insitu_tables.by_site(result), caption=f"The sites, averaged by C1155 Eqs. {equations}")
 
 
 def _description(result: InSituResult, description: str) -> Iterator[Block]:
@@ -84,43 +70,40 @@ def _description(result: InSituResult, description: str) -> Iterator[Block]:
 
 
 def _site(site: Site) -> Iterator[Block]:
-    yield insitu_plots.record_plot(site)
-    yield insitu_plots.course_plot(site)
+    yield plots.record_plot(site)
+    yield plots.course_plot(site)
     yield _summation(site)
     if slab := site.estimates.get("least-squares"):
         yield _least_squares(slab.r, slab.details)
     if storage := site.estimates.get("storage"):
-        factors = storage.details["storage_factors"]
+        found = storage.details
         rows = [
-            ("FI and FE", f"{factors['inside'] / 1000:.1f} and {factors['outside'] / 1000:.1f} kJ/(m²·K)"),
-            ("Heat stored, over that which passed", _percent(storage.details["stored"])),
-            ("Band of U in the last day", _range(storage.details["u_band"], U_UNIT)),
+            ("FI", Value(found["storage_factors"]["inside"], CAPACITY, ".1f")),
+            ("FE", Value(found["storage_factors"]["outside"], CAPACITY, ".1f")),
+            ("Heat stored, over that which passed", Value(found["stored"], "share", ".1f")),
+            ("Band of U in the last day", Value(tuple(found["u_band"]), U)),
         ]
         yield facts(rows, "Correction for stored heat")
-    if residuals := insitu_plots.residual_plot(site):
+    if residuals := plots.residual_plot(site):
         yield residuals
 
 
 def _summation(site: Site) -> Table:
     record, summed = site.record, site.estimates["summation"]
     found = summed.details
+    factor = Value(found["convergence_factor"], "share", ".1f")
     rows = [
         ("Rows", f"{len(record.time)}, {60 * record.step_h:.3g} min apart; gaps {record.gaps_h.sum():.1f} h"),
-        (
-            "Mean inside and outside",
-            f"{record.mean(record.inside):.2f} and {record.mean(record.outside):.2f} °C",
-        ),
-        ("Mean flux, outwards", f"{number(record.mean(record.flux))} W/m²"),
-        ("R (Eq. 2)", f"{number(summed.r)} {R_UNIT}"),
-        ("Convergence factor, n = 12 h (Eq. 3)", _percent(found["convergence_factor"])),
-        ("Test of 6.5.1.2 first met after", _or(number(found["converged_after_h"], ".1f"), " h", "not met")),
+        ("Mean inside", Value(record.mean(record.inside), "degC")),
+        ("Mean outside", Value(record.mean(record.outside), "degC")),
+        ("Mean flux, outwards", Value(record.mean(record.flux), FLUX, "#.4g")),
+        ("R (Eq. 2)", _or(Value(summed.r, R), "none")),
+        ("Convergence factor, n = 12 h (Eq. 3)", _or(factor, "none")),
+        ("Test of 6.5.1.2 first met after", _or(Value(found["converged_after_h"], "h", ".1f"), "not met")),
         ("R of independent periods", ", ".join(map(number, found["independent_r"])) or "none"),
-        ("Their variation (Eq. 4)", _or(_percent(found["variation"]), "", "needs three periods")),
-        (
-            "Mean temperature (Eq. 5)",
-            _or(number(site.mean_temperature, ".2f"), " °C", "undefined: ΔT reverses"),
-        ),
-        ("Band of U in the last day", _range(found["u_band"], U_UNIT)),
+        ("Their variation (Eq. 4)", _or(Value(found["variation"], "share", ".1f"), "needs three periods")),
+        ("Mean temperature (Eq. 5)", _or(Value(site.mean_temperature, "degC"), "undefined: ΔT reverses")),
+        ("Band of U in the last day", Value(tuple(found["u_band"]), U)),
     ]
     return facts(rows, "Summation")
 
@@ -128,25 +111,15 @@ def _summation(site: Site) -> Table:
 def _least_squares(r: float, found: dict[str, Any]) -> Table:
     slope = f"{100 * found['conductivity_per_k']:.2f} ± {100 * found['conductivity_per_k_error']:.2f} %/K"
     rows = [
-        (f"R at {found['reference_temperature']:.1f} °C", f"{number(r)} {R_UNIT}"),
-        ("95 % interval of the fit alone", _range(found["fit_interval"], R_UNIT)),
+        (f"R at {found['reference_temperature']:.1f} °C", Value(r, R)),
+        ("95 % interval of the fit alone", Value(tuple(found["fit_interval"]), R)),
         ("Change of conductivity", slope),
         ("Heat capacity", f"{found['capacity'] / 1000:.0f} ± {found['capacity_error'] / 1000:.0f} kJ/(m²·K)"),
-        (
-            "Residuals",
-            f"{found['residual_rms']:.3g} W/m² rms, autocorrelation {found['residual_autocorrelation']:.2f}",
-        ),
+        ("Residuals, rms", Value(found["residual_rms"], FLUX, ".3g")),
+        ("Their autocorrelation", Value(found["residual_autocorrelation"], form=".2f")),
     ]
     return facts(rows, "Sum of least squares")
 
 
-def _percent(fraction: float) -> str:
-    return _or(number(100 * fraction, ".1f"), " %", NO_VALUE)
-
-
-def _or(text: str, unit: str, otherwise: str) -> str:
-    return otherwise if text == NO_VALUE else text + unit
-
-
-def _range(limits: tuple[float, float], unit: str) -> str:
-    return f"{number(limits[0])} to {number(limits[1])} {unit}"
+def _or(value: Value, otherwise: str) -> Value | str:
+    return otherwise if value.text() == NO_VALUE else value

@@ -5,7 +5,6 @@ import numpy as np
 from hotbox.analysis.insitu.result import METHODS, Site
 from hotbox.report.document import Picture
 from hotbox.report.figure import panels
-from hotbox.report.insitu.tables import R_UNIT
 
 _MOST_POINTS = 3000
 
@@ -39,7 +38,7 @@ def course_plot(site: Site) -> Picture:
             axes.fill_between(course.hours / 24, course.low, course.high, color=colour, alpha=0.2, lw=0)
     if slab := site.estimates.get("least-squares"):
         axes.plot(site.record.duration_h / 24, slab.r, "s", color="C3", ms=4, label="least-squares")
-    axes.set(ylabel=f"R, {R_UNIT}", xlabel="Days from the start", xlim=(0, None), ylim=site.r_range)
+    axes.set(ylabel="R, m²·K/W", xlabel="Days from the start", xlim=(0, None), ylim=site.r_range)
     axes.legend(fontsize=8, frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
     return Picture(lambda: figure, "R as the record grew. The band is the dynamic method's 95 % interval.")
 

@@ -1,4 +1,0 @@
-"""For the app: what a calibration found."""
-# ruff: noqa: F401
-
-from hotbox.analysis.calibration.findings import Comparison, FoundConstant, confirms, verdict
