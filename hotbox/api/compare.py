@@ -12,8 +12,6 @@ from hotbox.report.comparison import Comparison
 from hotbox.storage.result_file import load_result
 from hotbox.tomlfile import PathLike
 
-__all__ = ["Comparison", "compare_files"]
-
 
 def compare_files(path: PathLike, other: PathLike | None = None) -> Comparison:
     """A run or a result against another, against a wall, or by default against its own specimen's layers."""

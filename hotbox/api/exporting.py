@@ -8,24 +8,14 @@ from hotbox.api.record import Progress, Record
 from hotbox.api.report import write_report
 from hotbox.api.results import export_result, export_workbook
 from hotbox.errors import InputError
-from hotbox.export.formats import FORMATS, OF_LOG, OF_RESULT, OF_STEADY, Format
+from hotbox.export.formats import FORMATS, OF_LOG, OF_STEADY, Format
+from hotbox.export.formats import OF_RESULT as OF_RESULT
 from hotbox.outputs import check_destination
-from hotbox.physics.films import STANDARD, FilmsLike
+from hotbox.physics.films import STANDARD as STANDARD
+from hotbox.physics.films import FilmsLike
 from hotbox.report.job import Layout, Papers
 from hotbox.storage.result_file import save_result
 from hotbox.storage.run_file import is_run_file
-
-__all__ = [
-    "KINDS",
-    "OF_RESULT",
-    "QUICK",
-    "STANDARD",
-    "FilmsLike",
-    "Order",
-    "check_order",
-    "kinds_for",
-    "write",
-]
 
 REPORTS = {
     "html": Format("Report, as a web page", ".html", has_step=False, has_films=False),

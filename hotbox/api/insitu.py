@@ -1,4 +1,4 @@
-"""The R-value of a wall in a building, from a logger's file."""
+"""The R-value of a wall in a building, from a logger's file, and how long to log it."""
 
 import math
 from collections.abc import Sequence
@@ -6,6 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from hotbox import tomlfile
+from hotbox.analysis.insitu.flanders import measured_time_constant_h
+from hotbox.analysis.insitu.plan import Inertia
 from hotbox.analysis.insitu.record import Accuracy, Record
 from hotbox.analysis.insitu.result import METHODS, InSituResult, Site
 from hotbox.analysis.insitu.site import Progress, analyse_site
@@ -67,7 +69,7 @@ def insitu(
     accuracy = _accuracy(flux_accuracy, temperature_accuracy)
     added = parse_films(films or STANDARD, "--films") if temperatures == "surface" else NONE
     names = _site_columns(flux, inside, outside, areas)
-    layers = _between_thermometers(read_wall(wall), temperatures) if wall else None
+    layers = _between_thermometers(_read_wall(wall), temperatures) if wall else None
     file = log if isinstance(log, LogFile) else read_log(log, log_options)
     rows, columns = file.rows_between(start, end), [_columns(file, *each) for each in names]
     sites = tuple(
@@ -122,7 +124,22 @@ def write_insitu_report(
     write_document(build_insitu_report(result, description), Path(path))
 
 
-def read_wall(name: PathLike) -> Wall:
+def inertia_of_wall(wall: PathLike) -> Inertia:
+    """Between air temperatures."""
+    return Inertia.of_wall(_with_site_films(_read_wall(wall)))
+
+
+def inertia_of_step_response(
+    log: PathLike, flux: str, start: str | None, end: str | None, log_options: LogOptions | None = None
+) -> Inertia:
+    """From the flux at one face, after a step in temperature at the other at ``start`` or the first row."""
+    file = read_log(log, log_options)
+    rows, column = file.rows_between(start, end), file.column(flux)
+    with about(f"{file.name}, {column.name}"):
+        return Inertia.of_time_constant(measured_time_constant_h(file.time[rows] / 3600, column.values[rows]))
+
+
+def _read_wall(name: PathLike) -> Wall:
     """A wall file, or a shipped wall."""
     wall = tomlfile.parse(tomlfile.find(name, "hotbox.walls", "wall"), Wall)
     if any(
@@ -132,7 +149,7 @@ def read_wall(name: PathLike) -> Wall:
     return wall
 
 
-def with_site_films(wall: Wall) -> Wall:
+def _with_site_films(wall: Wall) -> Wall:
     """The films that the file states, or else the standard ones rather than a hot box's."""
     films = dict(zip(("inside_film", "outside_film"), STANDARD, strict=True))
     return wall.model_copy(
@@ -142,7 +159,7 @@ def with_site_films(wall: Wall) -> Wall:
 
 def _between_thermometers(wall: Wall, temperatures: str) -> Wall:
     if temperatures == "air":
-        return with_site_films(wall)
+        return _with_site_films(wall)
     return wall.model_copy(update={"inside_film": 0.0, "outside_film": 0.0})
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from hotbox.analysis.comparison import as_tested
 from hotbox.analysis.exclusions import describe_range
-from hotbox.analysis.provenance import Exclusion, FileText, SensorMean
+from hotbox.analysis.provenance import Exclusion, FileText
 from hotbox.analysis.result import Result
 from hotbox.api.walls import calculate
 from hotbox.errors import InputError
@@ -21,11 +21,6 @@ from hotbox.storage.journal import has_journal
 from hotbox.storage.result_file import load_result
 from hotbox.storage.run_file import RunInfo, is_run_file, read_run_info
 from hotbox.storage.trace import Trace, read_trace
-
-__all__ = [
-    "Analysis", "Exclusion", "Progress", "Record", "Scans", "SensorMean", "analyse_record", "is_ours",
-    "listed_record", "read_record", "revised_record", "time_exclusion", "times_of",
-]  # fmt: skip
 
 _NOT_ENDED = "this run has not ended, and its result comes at the end"
 _NO_RESULT = "none of this run's steps supports a result"
@@ -41,7 +36,6 @@ class Analysis:
     method: str = "joint"
     specimen: Path | None = None
     exclusions: tuple[Exclusion, ...] = ()
-    by: str = ""
 
     def reasons(self, kind: str) -> dict[str, str]:
         """The exclusions of one kind, as `hotbox.analyze` takes them."""
@@ -203,7 +197,6 @@ def analyse_record(progress: Progress, path: Path, analysis: Analysis) -> Record
         exclude_sensors=analysis.reasons("sensor"),
         exclude_steps=analysis.reasons("step"),
         exclude_times=analysis.reasons("time"),
-        by=analysis.by,
     )
     return _with_layers(path, result, _info(path), analysis)
 

@@ -8,8 +8,8 @@ from hotbox.analysis.provenance import SIMULATED
 from hotbox.analysis.result import Result
 from hotbox.errors import InputError
 from hotbox.export.formats import FORMATS, OF_COEFFICIENTS, OF_LOG, OF_RESULT, OF_STEADY
-from hotbox.export.sheet import Sheet, as_csv, is_workbook, write_sheet, write_workbook
-from hotbox.export.text import Export, write_text
+from hotbox.export.sheet import Sheet, is_workbook, write_sheet, write_workbook
+from hotbox.export.text import write_text
 from hotbox.logs import LogOptions
 from hotbox.logs.response_file import read_response
 from hotbox.outputs import check_destination
@@ -101,7 +101,7 @@ def export_result(
             raise InputError(f"the format {format} needs the path of a run file: a result holds no scans")
         write_sheet(path, sheet := OF_LOG[format](Path(source)))
         return sheet.notes
-    result = with_specimen(source if isinstance(source, Result) else load_result(source))
+    result = _with_specimen(source if isinstance(source, Result) else load_result(source))
     result = result if name is None else replace(result, name=name)
     result = result if lab_films is None else _with_lab_films(result, lab_films)
     if format == "workbook":
@@ -134,15 +134,6 @@ def export_workbook(
     return notes
 
 
-def export_text(
-    result: Result, format: str, *, step: str | float | None = None, films: FilmsLike | None = None
-) -> Export:
-    """The text that `export_result` would write for one of `OF_RESULT`, with all its warnings as notes."""
-    result, notes = _prepared(result, format, step, films)
-    export = OF_RESULT[format](result)
-    return Export((as_csv(export) if isinstance(export, Sheet) else export).text, (*notes, *export.notes))
-
-
 def _prepared(
     result: Result, format: str, step: str | float | None, films: FilmsLike | None
 ) -> tuple[Result, tuple[str, ...]]:
@@ -168,7 +159,7 @@ def _prepared(
     return result, (*result.warnings, *notes)
 
 
-def with_specimen(result: Result) -> Result:
+def _with_specimen(result: Result) -> Result:
     """A result to export, with the area shares of its specimen if it knows them."""
     wall = result.provenance.wall if result.provenance else None
     return described_as(result, wall) if wall and wall.has_layers else result

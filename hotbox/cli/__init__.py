@@ -4,45 +4,40 @@ Its modules import the library inside their functions, so that ``hotbox --help``
 """
 
 import sys
-from collections.abc import Callable
 from typing import Annotated
 
 import typer
 
 import hotbox
 from hotbox.cli import (
-    analyze,
     calibration,
     check,
-    coefficients,
-    compare,
-    gui,
     insitu,
     insitu_plan,
     inspect,
     lab,
     plan,
     predict,
-    report,
+    programs,
+    results,
     run,
-    sim,
-    verify,
 )
+from hotbox.cli.groups import Commands, add_commands, group
 from hotbox.errors import HotboxError, InputError
 from hotbox.system.console import print_any_letter
 
 #: The commands, in the order and under the headings of ``--help``.
-_COMMANDS: dict[str, list[Callable[..., None] | typer.Typer]] = {
-    "Tests": [run.demo, gui.gui, plan.plan, run.run, run.resume, lab.command_group()],
+_COMMANDS: Commands = {
+    "Tests": [run.demo, programs.gui, plan.plan, run.run, run.resume, lab.COMMANDS],
     "Results": [
-        analyze.analyze,
-        coefficients.fit,
-        coefficients.wall,
-        coefficients.export,
-        report.report,
-        compare.compare,
+        results.analyze,
+        results.fit,
+        results.wall,
+        results.export,
+        results.report,
+        results.compare,
         predict.predict,
-        verify.verify,
+        results.verify,
     ],
     "On site": [insitu.insitu, insitu_plan.plan_insitu, inspect.inspect],
     "The facility": [
@@ -50,7 +45,7 @@ _COMMANDS: dict[str, list[Callable[..., None] | typer.Typer]] = {
         calibration.calibrate,
         calibration.check_standard,
         calibration.calibrate_blankets,
-        sim.command_group(),
+        group("sim", "The simulated laboratory.", {None: [programs.serve]}),
     ],
 }
 
@@ -74,12 +69,7 @@ def build_app() -> typer.Typer:
     app = typer.Typer(
         callback=_root, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False
     )
-    for panel, commands in _COMMANDS.items():
-        for command in commands:
-            if isinstance(command, typer.Typer):
-                app.add_typer(command, rich_help_panel=panel)
-            else:
-                app.command(rich_help_panel=panel)(command)
+    add_commands(app, _COMMANDS)
     return app
 
 

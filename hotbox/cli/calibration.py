@@ -41,7 +41,7 @@ def calibrate(
     ] = False,
     as_json: Json = False,
     *,
-    log_options: "LogOptions",
+    log_options: "hotbox.LogOptions",
 ) -> None:
     """Measure a facility's constants, and write them as a new, dated facility file."""
     from hotbox.report.calibration import findings, particulars

@@ -1,17 +1,15 @@
 """``hotbox insitu``."""
 
-import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
+import hotbox
 from hotbox.cli.log_options import with_log_options
 from hotbox.cli.options import Force, Json
-from hotbox.cli.show import show_blocks, show_json, show_warnings
-
-if TYPE_CHECKING:
-    from hotbox.logs import LogOptions
+from hotbox.cli.show import show_blocks, show_json, show_warnings, show_written
+from hotbox.outputs import check_destination
 
 Start = Annotated[str | None, typer.Option(metavar="TIME", help="The first time to use, on the log's clock.")]
 End = Annotated[str | None, typer.Option(metavar="TIME", help="The last time to use.")]
@@ -61,11 +59,10 @@ def insitu(
     as_json: Json = False,
     force: Force = False,
     *,
-    log_options: "LogOptions",
+    log_options: "hotbox.LogOptions",
 ) -> None:
     """Find a wall's R-value from a field log, and whether the logging may stop."""
     from hotbox.api import insitu as api
-    from hotbox.outputs import check_destination
     from hotbox.report.document_file import check_suffix
     from hotbox.report.insitu.result import describe
 
@@ -91,7 +88,7 @@ def insitu(
     )
     if report:
         api.write_insitu_report(result, report, description=description, force=force)
-        print(f"Wrote {report}", file=sys.stderr)
+        show_written(report)
     if as_json:
         show_json(result.to_dict())
     else:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+import hotbox
 from hotbox.cli.insitu import End
 from hotbox.cli.log_options import with_log_options
 from hotbox.cli.options import Json
@@ -14,7 +15,6 @@ from hotbox.errors import InputError
 
 if TYPE_CHECKING:
     from hotbox.analysis.insitu.plan import Plan
-    from hotbox.logs import LogOptions
 
 _CAUSES = {
     "outside_step": "Outside change, as a step",
@@ -53,11 +53,11 @@ def plan_insitu(
     end: End = None,
     as_json: Json = False,
     *,
-    log_options: "LogOptions",
+    log_options: "hotbox.LogOptions",
 ) -> None:
     """Say how many days to log a wall in a climate, for a wanted accuracy."""
     from hotbox.analysis.insitu.plan import Climate, Inertia, plan
-    from hotbox.api.insitu_plan import inertia_of_step_response, inertia_of_wall
+    from hotbox.api.insitu import inertia_of_step_response, inertia_of_wall
 
     if sum(given is not None for given in (wall, time_constant, step_response)) != 1:
         raise InputError("give one of WALL, --time-constant and --step-response")

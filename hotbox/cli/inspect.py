@@ -1,16 +1,14 @@
 """``hotbox inspect``."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
+import hotbox
 from hotbox.cli.log_options import with_log_options
 from hotbox.cli.options import Json
 from hotbox.cli.show import show_json, show_table, show_warnings
-
-if TYPE_CHECKING:
-    from hotbox.logs import LogOptions
 
 
 @with_log_options
@@ -18,7 +16,7 @@ def inspect(
     path: Annotated[Path, typer.Argument(metavar="LOG", help="A logger's file, a CSV or an xlsx workbook.")],
     as_json: Json = False,
     *,
-    log_options: "LogOptions",
+    log_options: "hotbox.LogOptions",
 ) -> None:
     """Show the columns, units, rows and time span that are found in a log."""
     from hotbox.logs import read_log

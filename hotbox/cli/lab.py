@@ -11,31 +11,13 @@ from typing import Annotated
 import typer
 
 from hotbox.cli import lab_jobs, lab_reports
+from hotbox.cli.groups import group
 from hotbox.cli.lab_options import Folder, Number, opened
+from hotbox.cli.lab_status import show_status
 from hotbox.cli.options import By, Json
+from hotbox.cli.show import local_time
 from hotbox.errors import HotboxError, InputError
 from hotbox.system.stop_signals import on_stop_signal
-
-_FOR_CLIENTS = "Jobs and reports"
-
-
-def command_group() -> typer.Typer:
-    """The subcommands."""
-    group = typer.Typer(
-        name="lab", help="The lab service: queue tests and leave them to run.", no_args_is_help=True
-    )
-    panels = {
-        "The service": (init, serve, start, install, status, stop, log, speed, test_alerts),
-        "The queue": (add, move, cancel, confirm),
-        "The run": (pause, resume, skip, extend, note, abort, safe, acknowledge),
-        _FOR_CLIENTS: (lab_jobs.letterhead, lab_reports.revise, lab_reports.revisions),
-    }
-    for panel, commands in panels.items():
-        for command in commands:
-            group.command(rich_help_panel=panel)(command)
-    for each in (lab_jobs, lab_reports):
-        group.add_typer(each.command_group(), rich_help_panel=_FOR_CLIENTS)
-    return group
 
 
 def init(
@@ -108,8 +90,6 @@ def install(
 
 def status(folder: Folder = None, as_json: Json = False) -> None:
     """Show the run, the queue and any alarms."""
-    from hotbox.cli.lab_status import show_status
-
     with opened(folder) as lab:
         show_status(lab.status(), lab.history(), as_json)
         try:
@@ -129,8 +109,6 @@ def log(
     folder: Folder = None, count: Annotated[int, typer.Option(min=1, help="Lines to show.")] = 50
 ) -> None:
     """Show who did what, and what happened."""
-    from hotbox.cli.lab_status import local_time
-
     with opened(folder) as lab:
         for event in lab.events(count):
             about = [
@@ -192,7 +170,6 @@ def add(
     folder: Folder = None,
 ) -> None:
     """Check a test, and put it in the queue."""
-    from hotbox.cli.lab_status import local_time
     from hotbox.lab.jobs import Jobs
     from hotbox.lab.model import Start
 
@@ -299,3 +276,21 @@ def acknowledge(folder: Folder = None) -> None:
     """Clear the alarms. This does not resume a run."""
     with opened(folder) as lab:
         lab.acknowledge()
+
+
+COMMANDS = group(
+    "lab",
+    "The lab service: queue tests and leave them to run.",
+    {
+        "The service": (init, serve, start, install, status, stop, log, speed, test_alerts),
+        "The queue": (add, move, cancel, confirm),
+        "The run": (pause, resume, skip, extend, note, abort, safe, acknowledge),
+        "Jobs and reports": (
+            lab_jobs.letterhead,
+            lab_reports.revise,
+            lab_reports.revisions,
+            lab_jobs.COMMANDS,
+            lab_reports.COMMANDS,
+        ),
+    },
+)

@@ -1,17 +1,21 @@
 """``hotbox lab job`` and ``hotbox lab letterhead``."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from hotbox.cli.lab_options import Folder, Number, opened, subgroup
+from hotbox.cli.groups import group
+from hotbox.cli.lab_options import Folder, Number, opened
 from hotbox.cli.options import By, Json
 from hotbox.cli.show import show_json, show_table
 from hotbox.errors import InputError
+from hotbox.report.wording import plain
 
 if TYPE_CHECKING:
-    from hotbox.lab.jobs import LabJob
+    from hotbox.lab.jobs import Jobs, LabJob
     from hotbox.report.job import Job
 
 JobNumber = Annotated[int, typer.Argument(metavar="JOB", help="As `hotbox lab job list` shows it.")]
@@ -21,21 +25,12 @@ Settings = Annotated[
 ]
 
 
-def command_group() -> typer.Typer:
-    """The subcommands."""
-    about = "Clients' orders, with their notes and photographs."
-    return subgroup(
-        "job",
-        about,
-        add=add,
-        edit=edit,
-        attach=attach,
-        note=note,
-        photo=photo,
-        remove=remove,
-        list=list_jobs,
-        show=show,
-    )
+@contextmanager
+def _jobs(folder: Path | None) -> Iterator["Jobs"]:
+    from hotbox.lab.jobs import Jobs
+
+    with opened(folder) as lab:
+        yield Jobs(lab)
 
 
 def add(
@@ -48,23 +43,19 @@ def add(
     folder: Folder = None,
 ) -> None:
     """Take an order."""
-    from hotbox.lab.jobs import Jobs
     from hotbox.report.job import Job, read_job
 
     named = [f"{key}={text}" for key, text in (("client", client), ("order", order)) if text is not None]
     job = _with(read_job(file).job if file else Job(), [*named, *(settings or ())])
     if not job.client.strip():
         raise InputError("a job needs a client: give --client, or a job file that names one")
-    with opened(folder) as lab:
-        print(f"Opened job {Jobs(lab).add(job)}.")
+    with _jobs(folder) as jobs:
+        print(f"Opened job {jobs.add(job)}.")
 
 
 def edit(number: JobNumber, settings: Settings = None, folder: Folder = None) -> None:
     """Change a job. An empty value clears its key, and departures=TEXT adds a departure."""
-    from hotbox.lab.jobs import Jobs
-
-    with opened(folder) as lab:
-        jobs = Jobs(lab)
+    with _jobs(folder) as jobs:
         jobs.change(number, _with(jobs.get(number).job, settings or []))
 
 
@@ -99,10 +90,8 @@ def _number(text: str) -> float | str | None:
 
 def attach(number: JobNumber, test: Number, folder: Folder = None) -> None:
     """Say that a queued, running or past test is for this job."""
-    from hotbox.lab.jobs import Jobs
-
-    with opened(folder) as lab:
-        Jobs(lab).attach(number, test)
+    with _jobs(folder) as jobs:
+        jobs.attach(number, test)
 
 
 def note(
@@ -115,18 +104,14 @@ def note(
     folder: Folder = None,
 ) -> None:
     """Add a note, before a test or after it."""
-    from hotbox.lab.jobs import Jobs
-
-    with opened(folder) as lab:
-        Jobs(lab).add_note(number, text, by, internal=not for_report)
+    with _jobs(folder) as jobs:
+        jobs.add_note(number, text, by, internal=not for_report)
 
 
 def photo(number: JobNumber, file: Path, caption: str = "", folder: Folder = None) -> None:
     """Copy a photograph into a job."""
-    from hotbox.lab.jobs import Jobs
-
-    with opened(folder) as lab:
-        Jobs(lab).add_photograph(number, file, caption)
+    with _jobs(folder) as jobs:
+        jobs.add_photograph(number, file, caption)
 
 
 def remove(
@@ -136,33 +121,23 @@ def remove(
     folder: Folder = None,
 ) -> None:
     """Take a note or a photograph out of a job."""
-    from hotbox.lab.jobs import Jobs
-
-    with opened(folder) as lab:
-        job = Jobs(lab).get(number).job
+    with _jobs(folder) as jobs:
+        job = jobs.get(number).job
         listed = list({"note": job.note, "photograph": job.photograph}.get(what, ()))
         if not 1 <= place <= len(listed):
             raise InputError(f"job {number} has no {what} {place}")
         del listed[place - 1]
-        Jobs(lab).change(number, job.model_copy(update={what: tuple(listed)}))
+        jobs.change(number, job.model_copy(update={what: tuple(listed)}))
 
 
-def list_jobs(folder: Folder = None, as_json: Json = False) -> None:
+def list_(folder: Folder = None, as_json: Json = False) -> None:
     """Show every job, newest first."""
-    from hotbox.lab.jobs import Jobs
-
-    with opened(folder) as lab:
-        found = Jobs(lab).all()
+    with _jobs(folder) as jobs:
+        found = jobs.all()
     if as_json:
         return show_json({"jobs": list(map(_as_json, found))})
     rows = (
-        (
-            str(each.id),
-            each.job.client,
-            each.job.order,
-            each.job.specimen.identity,
-            ", ".join(map(str, each.tests)),
-        )
+        (str(each.id), each.job.client, each.job.order, each.job.specimen.identity, plain(each.tests))
         for each in found
     )
     show_table("Jobs", ("Job", "Client", "Order", "Specimen", "Tests"), rows)
@@ -170,11 +145,8 @@ def list_jobs(folder: Folder = None, as_json: Json = False) -> None:
 
 def show(number: JobNumber, folder: Folder = None, as_json: Json = False) -> None:
     """Show all of one job, under the keys that --set takes."""
-    from hotbox.lab.jobs import Jobs
-    from hotbox.report.wording import plain
-
-    with opened(folder) as lab:
-        content = _as_json(Jobs(lab).get(number))
+    with _jobs(folder) as jobs:
+        content = _as_json(jobs.get(number))
     if as_json:
         return show_json(content)
     rows = []
@@ -206,7 +178,6 @@ def letterhead(
     """Show or set the laboratory's name, address and logo, which head its reports."""
     from hotbox import tomlfile
     from hotbox.lab import letterhead as kept
-    from hotbox.report.wording import plain
 
     given = {"name": name, "address": "\n".join(address) if address else None, "statement": statement}
     given |= {"units": units and units.lower(), "paper": paper and paper.lower()}
@@ -219,3 +190,10 @@ def letterhead(
                 lab.folder, tomlfile.validate(dict(head) | changes, type(head), "the letterhead")
             )
         show_table("Letterhead", (), ((key, plain(value)) for key, value in kept.letterhead(lab.folder)))
+
+
+COMMANDS = group(
+    "job",
+    "Clients' orders, with their notes and photographs.",
+    {None: (add, edit, attach, note, photo, remove, list_, show)},
+)

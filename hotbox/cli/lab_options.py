@@ -1,6 +1,6 @@
 """What the ``hotbox lab`` commands share."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -26,11 +26,3 @@ def opened(folder: Path | None, user: str = "") -> Iterator["Lab"]:
 
     with closing(Lab(folder, user)) as lab:
         yield lab
-
-
-def subgroup(name: str, help: str, **commands: Callable[..., None]) -> typer.Typer:
-    """Commands under one word."""
-    group = typer.Typer(name=name, help=help, no_args_is_help=True)
-    for word, command in commands.items():
-        group.command(word)(command)
-    return group

@@ -1,26 +1,34 @@
 """``hotbox lab revise``, ``hotbox lab revisions`` and ``hotbox lab report``."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+import hotbox
 from hotbox.cli import exclusions
-from hotbox.cli.lab_options import Folder, Number, opened, subgroup
+from hotbox.cli.groups import group
+from hotbox.cli.lab_options import Folder, Number, opened
 from hotbox.cli.options import Annex, By, Force, Json, Method, Paper, Step, Units
-from hotbox.cli.show import show_blocks, show_json, show_table, show_warnings
+from hotbox.cli.show import local_time, show_blocks, show_json, show_table, show_warnings
+from hotbox.errors import InputError
+from hotbox.report.wording import number
 
 if TYPE_CHECKING:
-    from hotbox.lab.reports import Report
+    from hotbox.lab.reports import Report, Reports
 
 ReportId = Annotated[int, typer.Argument(metavar="REPORT", help="As `hotbox lab report list` shows it.")]
 
 
-def command_group() -> typer.Typer:
-    """The subcommands of ``report``."""
-    about = "Draft, review and issue reports."
-    return subgroup("report", about, draft=draft, write=write, review=review, issue=issue, list=list_reports)
+@contextmanager
+def _reports(folder: Path | None) -> Iterator["Reports"]:
+    from hotbox.lab.reports import Reports
+
+    with opened(folder) as lab:
+        yield Reports(lab)
 
 
 def revise(
@@ -39,7 +47,6 @@ def revise(
     folder: Folder = None,
 ) -> None:
     """Analyse a test's run again, and keep the result as a named revision beside the original."""
-    from hotbox.api.analyze import analyze
     from hotbox.api.compare import Comparison
     from hotbox.api.record import read_record
     from hotbox.lab.revisions import Revisions
@@ -48,7 +55,7 @@ def revise(
     left_out = exclusions.with_reasons(exclude_sensor, exclude_step, exclude_time, reason)
     with opened(folder) as lab:
         run = Revisions(lab).path(test)
-        result = analyze(run, facility, specimen=specimen, method=method, step=step, by=by, **left_out)
+        result = hotbox.analyze(run, facility, specimen=specimen, method=method, step=step, by=by, **left_out)
         kept = None if preview else Revisions(lab).add(test, result, name, by)
     original = read_record(run)
     if original.result and original.has_u and result.u > 0:
@@ -62,9 +69,7 @@ def revise(
 
 def revisions(test: Number, folder: Folder = None, as_json: Json = False) -> None:
     """Show a test's original result and its revisions."""
-    from hotbox.cli.lab_status import local_time
     from hotbox.lab.revisions import ORIGINAL, Revision, Revisions
-    from hotbox.report.wording import number
 
     with opened(folder) as lab:
         ran, kept = lab.test(test), Revisions(lab)
@@ -95,7 +100,6 @@ def draft(
 ) -> None:
     """Begin the report of a test that has a job."""
     from hotbox.api.report import layout_of
-    from hotbox.errors import InputError
     from hotbox.lab.reports import Reports
     from hotbox.lab.revisions import ORIGINAL, Revisions
 
@@ -114,21 +118,17 @@ def write(
     folder: Folder = None,
 ) -> None:
     """Write a draft as it stands, as .pdf or .html, or a copy of the PDF that was issued."""
-    from hotbox.lab.reports import Reports
-
-    with opened(folder) as lab:
-        Reports(lab).write(report, out, force)
-        if later := Reports(lab).get(report).replaced_by:
+    with _reports(folder) as reports:
+        reports.write(report, out, force)
+        if later := reports.get(report).replaced_by:
             show_warnings([f"this report has been replaced by {later}"])
     print(f"Wrote {out}")
 
 
 def review(report: ReportId, by: By, folder: Folder = None) -> None:
     """Say that you have checked a draft. Any later change to it needs a new review."""
-    from hotbox.lab.reports import Reports
-
-    with opened(folder) as lab:
-        Reports(lab).review(report, by)
+    with _reports(folder) as reports:
+        reports.review(report, by)
     print(f"Report {report} is reviewed.")
 
 
@@ -139,19 +139,15 @@ def issue(
     folder: Folder = None,
 ) -> None:
     """Issue a reviewed report under a number. It can then only be replaced."""
-    from hotbox.lab.reports import Reports
-
-    with opened(folder) as lab:
-        issued = Reports(lab).issue(report, by, number)
+    with _reports(folder) as reports:
+        issued = reports.issue(report, by, number)
     print(f"Issued as {issued.issue.number}, in {issued.file}")
 
 
-def list_reports(folder: Folder = None, as_json: Json = False) -> None:
+def list_(folder: Folder = None, as_json: Json = False) -> None:
     """Show every report, newest first."""
-    from hotbox.lab.reports import Reports
-
-    with opened(folder) as lab:
-        found = Reports(lab).all()
+    with _reports(folder) as reports:
+        found = reports.all()
     if as_json:
         return show_json({"reports": list(map(_as_json, found))})
     rows = (
@@ -164,3 +160,6 @@ def list_reports(folder: Folder = None, as_json: Json = False) -> None:
 def _as_json(report: "Report") -> dict[str, Any]:
     own = {key: getattr(report, key) for key in ("id", "test", "revision", "stage", "replaced_by")}
     return own | report.issue.model_dump(mode="json") | {"file": report.file and str(report.file)}
+
+
+COMMANDS = group("report", "Draft, review and issue reports.", {None: (draft, write, review, issue, list_)})

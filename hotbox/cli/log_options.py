@@ -6,6 +6,8 @@ from typing import Annotated, Any
 
 import typer
 
+import hotbox
+
 
 def _option(name: str, metavar: str, text: str, kind: Any = str | None) -> inspect.Parameter:
     option = typer.Option(metavar=metavar, help=text, rich_help_panel="Reading the file (seldom needed)")
@@ -29,17 +31,15 @@ _OPTIONS = (
 def with_log_options(command: Callable[..., None]) -> Callable[..., None]:
     """Give a command these options. It receives them as one ``LogOptions``.
 
-    The command declares ``*, log_options: "LogOptions"``, with that name imported under ``TYPE_CHECKING``.
+    The command declares ``*, log_options: "hotbox.LogOptions"``.
     """
 
     def run(**arguments: Any) -> None:
-        from hotbox.logs import LogOptions
-
         given = {option.name: arguments.pop(option.name) for option in _OPTIONS}
         fields: dict[str, Any] = {
             name: tuple(value) if isinstance(value, list) else value for name, value in given.items() if value
         }
-        command(**arguments, log_options=LogOptions(**fields))
+        command(**arguments, log_options=hotbox.LogOptions(**fields))
 
     own = [each for each in inspect.signature(command).parameters.values() if each.name != "log_options"]
     run.__signature__ = inspect.Signature([*own, *_OPTIONS])  # type: ignore[attr-defined]

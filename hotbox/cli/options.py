@@ -12,6 +12,12 @@ ResultOut = Annotated[Path | None, typer.Option("--out", help="Keep the result i
 Method = Annotated[
     str, typer.Option("--method", help="'joint' (stable, passive, fits framed walls) or the paper's 'rp515'.")
 ]
+WallName = Annotated[
+    str, typer.Argument(metavar="WALL", help="A wall file, or a shipped wall such as mortar.")
+]
+ResultFile = Annotated[Path, typer.Argument(metavar="RESULT.h5", help="A result file or a run file.")]
+Seed = Annotated[int, typer.Option(min=0, help="Seed of the simulated noise.")]
+Faults = Annotated[Path | None, typer.Option(help="A file of faults for the simulator.")]
 Units = Annotated[
     str | None, typer.Option(help="si, inch-pound or both. By default the laboratory's usual ones, or si.")
 ]

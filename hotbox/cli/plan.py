@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from hotbox.cli.coefficients import WallName
-from hotbox.cli.options import Accuracy, Force, Json, Longest, SecondMean
+from hotbox.cli.options import Accuracy, Force, Json, Longest, SecondMean, WallName
 from hotbox.cli.show import show_json, show_table, show_warnings
+from hotbox.errors import InputError
+from hotbox.outputs import check_destination, replacing
 
 if TYPE_CHECKING:
     from hotbox.api.plan import Duration, Outlook
@@ -36,12 +37,9 @@ def plan(
     from rich.console import Console
 
     from hotbox.api import plan as planner
-    from hotbox.errors import InputError
-    from hotbox.outputs import check_output, replacing
     from hotbox.sequencer.fast_options import FastOptions
 
-    if out:
-        check_output(out, force)
+    check_destination(out, force)
     with Console(stderr=True).status("rehearsing the tests on the simulator"):
         outlook = planner.plan(wall, facility, FastOptions(accuracy, longest, second_mean), sequence or ())
     if out:

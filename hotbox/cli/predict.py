@@ -1,19 +1,18 @@
 """``hotbox predict``."""
 
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from hotbox.cli.coefficients import ResultFile
+import hotbox
 from hotbox.cli.log_options import with_log_options
-from hotbox.cli.options import Force, Json
-from hotbox.cli.show import show_json, show_table, show_warnings
+from hotbox.cli.options import Force, Json, ResultFile
+from hotbox.cli.show import show_json, show_table, show_warnings, show_written
 from hotbox.errors import InputError
+from hotbox.outputs import check_destination
 
 if TYPE_CHECKING:
-    from hotbox.logs import LogOptions
     from hotbox.physics.sun import Face
 
 Temperature = Annotated[
@@ -56,12 +55,11 @@ def predict(
     as_json: Json = False,
     force: Force = False,
     *,
-    log_options: "LogOptions",
+    log_options: "hotbox.LogOptions",
 ) -> None:
     """Predict the heat flux from the room into the wall, W/m², under given temperatures or weather."""
     from hotbox.api import predict as job
     from hotbox.export.sheet import Sheet, as_csv, write_sheet
-    from hotbox.outputs import check_destination
 
     for each in (out, plot):
         check_destination(each, force, path, series, beside or path)
@@ -82,10 +80,10 @@ def predict(
     sheet = Sheet("Heat flux", list(columns), zip(*columns.values(), strict=True))
     if plot:
         found.save_plot(plot)
-        print(f"Wrote {plot}", file=sys.stderr)
+        show_written(plot)
     if out:
         write_sheet(out, sheet)
-        print(f"Wrote {out}", file=sys.stderr)
+        show_written(out)
     if as_json:
         show_json({"step_h": found.step_h, **columns, "totals": found.totals(), "warnings": found.warnings})
     elif out or plot:
@@ -95,7 +93,7 @@ def predict(
             found.title, headings, ([name, *map("{:.4g}".format, each.values())] for name, each in rows)
         )
     else:
-        print(as_csv(sheet).text, end="")
+        print(as_csv(sheet), end="")
     show_warnings(found.warnings)
 
 

@@ -15,7 +15,7 @@ from rich.markup import escape
 from rich.progress import BarColumn, TextColumn
 from rich.progress import Progress as Bar
 
-from hotbox.cli.lab_status import local_time
+from hotbox.cli.show import local_time
 from hotbox.sequencer.states import ACTIVE, State
 from hotbox.sequencer.supervisor import Progress, Supervisor
 from hotbox.storage.entries import Event, Level

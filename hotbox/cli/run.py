@@ -8,16 +8,13 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from hotbox.cli.options import Accuracy, Force, Json, Longest, SecondMean, Step
+from hotbox.cli.options import Accuracy, Faults, Force, Json, Longest, SecondMean, Seed, Step
+from hotbox.cli.show import show_result, show_warnings
+from hotbox.errors import HotboxError, InputError
 
 if TYPE_CHECKING:
     from hotbox.analysis.result import Result
     from hotbox.storage.entries import Header
-
-Seed = Annotated[int, typer.Option(min=0, help="Seed of the simulated noise.")]
-SimFacility = Annotated[
-    str | None, typer.Option(help="Simulate this facility file instead of the shipped one.")
-]
 
 
 def demo(
@@ -44,9 +41,11 @@ def run(
     accuracy: Accuracy = None,
     longest: Longest = None,
     second_mean: SecondMean = None,
-    sim_facility: SimFacility = None,
+    sim_facility: Annotated[
+        str | None, typer.Option(help="Simulate this facility file instead of the shipped one.")
+    ] = None,
     seed: Seed = 0,
-    faults: Annotated[Path | None, typer.Option(help="A file of faults for the simulator.")] = None,
+    faults: Faults = None,
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Only check, and estimate the duration.")
     ] = False,
@@ -57,7 +56,6 @@ def run(
     """Run a sequence, then analyse it."""
     from hotbox.api.run import describe, read_faults, start
     from hotbox.cli.progress import Terminal
-    from hotbox.errors import InputError
     from hotbox.physics.timestep import parse_step
     from hotbox.sequencer.fast_options import FastOptions, with_options
 
@@ -98,7 +96,6 @@ def resume(
 
 
 def _preflight(header: "Header") -> None:
-    from hotbox.cli.show import show_warnings
     from hotbox.sequencer.session import check
 
     _, forecast = check(header)
@@ -112,9 +109,6 @@ def _preflight(header: "Header") -> None:
 
 
 def _show(result: "Result", step: str, as_json: bool, unsafe: list[str]) -> None:
-    from hotbox.cli.show import show_result
-    from hotbox.errors import HotboxError
-
     show_result(result.at_step(step), as_json)
     if unsafe:
         raise HotboxError("\n".join(["the run has ended, but the box is not confirmed safe", *unsafe]))

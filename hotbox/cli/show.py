@@ -5,6 +5,8 @@ from __future__ import annotations
 import json
 import sys
 from collections.abc import Iterable, Sequence
+from datetime import datetime
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from hotbox.report.document import Block, Paragraph, Style, Table, table
@@ -70,9 +72,22 @@ def show_warnings(warnings: Iterable[str]) -> None:
         print(f"warning: {_printable(warning)}", file=sys.stderr)
 
 
+def show_written(path: Path) -> None:
+    """Say so on standard error."""
+    print(f"Wrote {path}", file=sys.stderr)
+
+
 def show_table(title: str, headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     """Print a table of plain text. Without headings it is a list."""
     show_blocks(title, [table(headings, rows)])
+
+
+def local_time(seconds: float) -> str:
+    """To the minute."""
+    try:
+        return datetime.fromtimestamp(seconds).astimezone().strftime("%Y-%m-%d %H:%M")
+    except (ValueError, OverflowError, OSError):
+        return "beyond the calendar"
 
 
 def _printable(text: str) -> str:

@@ -1,5 +1,7 @@
 """A table for a spreadsheet, as CSV or in a workbook. In both, a user's text stays text."""
 
+import csv
+import io
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -8,11 +10,12 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
-from hotbox.export.text import Export, as_text_cell, csv_text, printable, write_text
+from hotbox.export.text import printable, write_text
 from hotbox.outputs import replacing
 
 _MOST_ROWS, _MOST_LETTERS, _LONGEST_TITLE = 1_048_576, 32_767, 25  # Excel's, less room for " (2)"
 _NOT_IN_A_TITLE = str.maketrans(dict.fromkeys("\\/*?:[]'", " "))
+_FORMULA_STARTS = ("=", "+", "-", "@")
 _NARROWEST, _WIDEST, _ROWS_MEASURED = 11, 48, 200
 
 
@@ -43,10 +46,10 @@ def write_sheet(path: Path, sheet: Sheet) -> None:
     if is_workbook(path):
         write_workbook(path, [sheet])
     else:
-        write_text(path, as_csv(sheet).text)
+        write_text(path, as_csv(sheet))
 
 
-def as_csv(sheet: Sheet) -> Export:
+def as_csv(sheet: Sheet) -> str:
     """A time is written in ISO 8601, in UTC."""
 
     def cell(value: Any) -> Any:
@@ -54,10 +57,18 @@ def as_csv(sheet: Sheet) -> Export:
             return format(value, sheet.form) if math.isfinite(value) else None
         if isinstance(value, datetime):
             return value.astimezone(UTC).isoformat().replace("+00:00", "Z")
-        return as_text_cell(value) if isinstance(value, str) else value
+        return _as_text(value) if isinstance(value, str) else value
 
-    rows = (map(cell, row) for row in sheet.rows)
-    return Export(csv_text(list(map(as_text_cell, sheet.headings)), rows), sheet.notes)
+    buffer = io.StringIO()
+    rows = chain([sheet.headings], sheet.rows)
+    csv.writer(buffer, lineterminator="\n").writerows(map(cell, row) for row in rows)
+    return buffer.getvalue()
+
+
+def _as_text(text: str) -> str:
+    """A user's text on one line, in a form that a spreadsheet will not run as a formula."""
+    text = " ".join(text.split())
+    return f"'{text}" if text.startswith(_FORMULA_STARTS) else text
 
 
 def write_workbook(path: Path, sheets: Iterable[Sheet]) -> None:
@@ -109,7 +120,7 @@ def _text_cell(page: Any, text: str) -> Any:
 
     cell = WriteOnlyCell(page, printable(text)[:_MOST_LETTERS])
     cell.data_type = "s"  # or "=1+1" would be a formula, and "#N/A" an error
-    if as_text_cell(text).startswith("'"):
+    if _as_text(text).startswith("'"):
         cell.quotePrefix = True  # so that it stays text when someone edits it
     if isinstance(text, Heading):
         cell.font = Font(bold=True)

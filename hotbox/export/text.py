@@ -1,14 +1,9 @@
 """What the text exports share."""
 
-import csv
-import io
-from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from hotbox.outputs import replacing
-
-_FORMULA_STARTS = ("=", "+", "-", "@")
 
 
 class Export(NamedTuple):
@@ -16,21 +11,6 @@ class Export(NamedTuple):
 
     text: str
     notes: tuple[str, ...] = ()
-
-
-def as_text_cell(text: str) -> str:
-    """A user's text on one line, in a form that a spreadsheet will not run as a formula."""
-    text = " ".join(text.split())
-    return f"'{text}" if text.startswith(_FORMULA_STARTS) else text
-
-
-def csv_text(header: Sequence[str], rows: Iterable[Iterable[object]]) -> str:
-    """Comma-separated rows. A float keeps every digit, and None is an empty cell."""
-    buffer = io.StringIO()
-    writer = csv.writer(buffer, lineterminator="\n")
-    writer.writerow(header)
-    writer.writerows(rows)
-    return buffer.getvalue()
 
 
 def write_text(path: Path, text: str) -> None:

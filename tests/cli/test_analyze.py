@@ -76,5 +76,5 @@ def test_neither_an_existing_output_nor_the_log_is_overwritten(cli, log, tmp_pat
     before, other = log.read_bytes(), tmp_path / "other.h5"
     other.write_text("kept")
     assert "already exists" in cli("analyze", log, "--out", other).err
-    assert "holds the measurements" in cli("analyze", log, "--out", log, "--force").err
+    assert "must not replace" in cli("analyze", log, "--out", log, "--force").err
     assert (other.read_text(), log.read_bytes()) == ("kept", before)

@@ -5,8 +5,8 @@ import pytest
 from pytest import approx
 
 import hotbox
-from hotbox.api.results import export_text
 from tests.support import energyplus
+from tests.support.exported import export_text
 from tests.support.weather import epw_text, sun_direction, year_of_weather
 
 

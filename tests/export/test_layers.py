@@ -10,7 +10,6 @@ from scipy.signal import lfilter
 
 import hotbox
 from hotbox.analysis.result import Result
-from hotbox.api.results import export_text
 from hotbox.api.walls import calculate
 from hotbox.export.energyplus import to_energyplus
 from hotbox.export.trnsys import to_trnsys
@@ -18,7 +17,7 @@ from hotbox.facility.files import load_wall
 from hotbox.physics.layers import Wall
 from hotbox.physics.transmission import admittances, laplace
 from tests.support import energyplus
-from tests.support.exported import trnsys_tables
+from tests.support.exported import export_text, trnsys_tables
 from tests.support.walls import as_measured, layer, random_wall
 
 KEYS = ("thickness", "conductivity", "density", "specific_heat")

@@ -10,13 +10,12 @@ import pytest
 
 import hotbox
 from hotbox.analysis.equivalent import described_as
-from hotbox.api.results import export_text
 from hotbox.api.walls import calculate
 from hotbox.export.formats import OF_RESULT
 from hotbox.facility.files import load_wall
 from hotbox.physics.layers import Wall
 from hotbox.physics.transmission import admittances, laplace
-from tests.support.exported import csv_columns, pulse_errors
+from tests.support.exported import csv_columns, export_text, pulse_errors
 from tests.support.walls import as_measured, layer, random_wall
 
 CONCRETE = "[[layer]]\nthickness = {}\nconductivity = 1.8\ndensity = 2400\nspecific_heat = 1000\n"

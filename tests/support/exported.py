@@ -3,14 +3,24 @@
 import csv
 import json
 import re
+import tempfile
+from pathlib import Path
 
 import numpy as np
 from scipy.signal import lfilter
 
-from hotbox.api.results import export_text
+from hotbox.api.results import export_result
 from hotbox.api.walls import calculate
 from hotbox.errors import InputError
+from hotbox.export.text import Export
 from tests.support.walls import exact_pulses
+
+
+def export_text(result, format, **options):
+    """The text that `export_result` writes, and its warnings."""
+    with tempfile.TemporaryDirectory() as folder:
+        notes = export_result(result, path := Path(folder, "exported"), format, **options)
+        return Export(path.read_text(encoding="utf-8"), notes)
 
 
 def csv_columns(text):

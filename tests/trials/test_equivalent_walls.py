@@ -8,11 +8,11 @@ import pytest
 import hotbox
 from hotbox.analysis.blanket.reduction import reduce
 from hotbox.analysis.equivalent import POOR, equivalent_wall
-from hotbox.api.results import export_text
 from hotbox.api.walls import calculate
 from hotbox.physics.layers import Wall
 from hotbox.tomlfile import find
 from tests.support import blankets, energyplus
+from tests.support.exported import export_text
 from tests.support.runs import laboratory
 from tests.support.walls import SIX_WALLS, layer, random_wall
 
