@@ -1,7 +1,6 @@
 """The descriptions of results, with their units and their curves, for the app to draw."""
 # ruff: noqa: F401
 
-from hotbox.analysis.result import Result
 from hotbox.report import curves
 from hotbox.report.curves import RESPONSES, Polar
 from hotbox.report.document import Block, Column, Paragraph, Section, Style, Table, Value, table

@@ -9,7 +9,7 @@ from gui.pages.results.blocks import Blocks
 from gui.plots.plot import Key, Plot
 from gui.preferences import theme
 from gui.units import NO_VALUE, local_time
-from gui.widgets.layout import card, column, row
+from gui.widgets.layout import card, grow, row
 from gui.widgets.table import Cell, Table
 from hotbox.api.check_standard import QUANTITIES, SEQUENCE, StandardCheck, check_standard
 from hotbox.errors import InputError
@@ -42,15 +42,10 @@ class ControlChart(QWidget):
         super().__init__()
         self.plot, self._key, self._latest = Plot(time_axis=True), Key(), Blocks()
         self.table = Table(_HEADINGS, stretch=[0], right=[1, 2, 3, 4], empty="None yet.")
-        drawing = column(self.plot, self._key)
-        drawing.setStretch(0, 1)
         self.plot.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Expanding)
-        layout = row(
-            card("Control chart", drawing), card("Runs", self.table), card("The latest", self._latest)
-        )
-        for index, share in enumerate((4, 5, 3)):
-            layout.setStretch(index, share)
-        self.setLayout(layout)
+        chart = card("Control chart", grow(self.plot), self._key)
+        runs, latest = card("Runs", self.table), card("The latest", self._latest)
+        self.setLayout(row(grow(chart, 4), grow(runs, 5), grow(latest, 3)))
         self.show_checks([])
 
     def show_checks(self, checks: Sequence[StandardCheck]) -> None:

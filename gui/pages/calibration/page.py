@@ -101,7 +101,7 @@ class CalibrationPage(Page):
         self.redraw()
 
     def _chosen(self) -> Edition | None:
-        return next((self._editions.get(path) for path in self.table.selected()), None)
+        return self._editions.get(self.table.chosen())
 
     def _in_use(self) -> Edition:
         return next(each for each in self._editions.values() if each.in_use)

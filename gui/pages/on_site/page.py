@@ -3,7 +3,6 @@
 from pathlib import Path
 
 import numpy as np
-from PySide6.QtCore import Qt
 
 import hotbox
 from gui.jobs import Latest
@@ -15,7 +14,19 @@ from gui.pages.on_site.settings import Settings
 from gui.pages.page import Page
 from gui.session import Session
 from gui.widgets.dialogs import pick_path
-from gui.widgets.layout import button, card, column, label, row, scrolling, shrinking, split, tell
+from gui.widgets.layout import (
+    button,
+    card,
+    centred,
+    column,
+    grow,
+    label,
+    row,
+    scrolling,
+    shrinking,
+    split,
+    tell,
+)
 from gui.worker import Task
 from hotbox import HotboxError, InputError
 from hotbox.api.models import InSituResult, LogFile, LogOptions, read_log
@@ -69,18 +80,16 @@ class OnSitePage(Page):
             self._show_result(self.result)
 
     def _arrange(self) -> None:
-        self._name, self._message = shrinking(label(tone="muted")), label(_EMPTY, "muted", wrap=True)
-        self._message.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self._name = shrinking(label(tone="muted"))
+        self._message = centred(label(_EMPTY, "muted", wrap=True))
         opening = button("Open…", lambda: pick_path(self, "Open a field log", self.open_file, _FILES))
         self._reading_button = button("File options…", self._ask_reading, tip="Date order, units, time zone")
         self._report_button = button("Save report…", self._ask_report, "primary")
-        bar = row(label(self.title, "title"), self._name, opening, self._reading_button, self._report_button)
-        bar.setStretch(1, 1)
+        buttons = opening, self._reading_button, self._report_button
+        bar = row(label(self.title, "title"), grow(self._name), *buttons)
         panes = (scrolling(self.settings), 5), (card("", self.plots), 10), (self.outcome, 10)
         self._body = split("on site", *panes)
-        layout = column(bar, self._body, margin=12)
-        layout.addWidget(self._message, 1)
-        self.setLayout(layout)
+        self.setLayout(column(bar, self._body, grow(self._message), margin=12))
         for each in (self._reading_button, self._report_button):
             each.setEnabled(False)
         self._body.hide()

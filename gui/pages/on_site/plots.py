@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QWidget
 from gui.pages.on_site.settings import method_name
 from gui.plots.plot import Key, Plot
 from gui.preferences import theme, unit
-from gui.widgets.layout import column
+from gui.widgets.layout import column, grow
 from hotbox.api.models import Floats, Site
 
 _DAY_S = 86400
@@ -29,10 +29,8 @@ class Plots(QWidget):
         self.temperatures, self.flux, self.course, self._key = Plot(), Plot(), Plot(), Key()
         self.region: pg.LinearRegionItem | None = None
         self._first = 0.0
-        layout = column(self._key, spacing=0)
-        for plot, share in ((self.temperatures, 3), (self.flux, 3), (self.course, 5)):
-            layout.addWidget(plot, share)
-        self.setLayout(layout)
+        plots = grow(self.temperatures, 3), grow(self.flux, 3), grow(self.course, 5)
+        self.setLayout(column(self._key, *plots, spacing=0))
         for plot in (self.flux, self.course):
             plot.setXLink(self.temperatures)
 

@@ -34,7 +34,7 @@ class Settings(QWidget):
         self.temperatures = Choice({"Air": "air", "Surface": "surface"})
         self.start, self.end = QLineEdit(), QLineEdit()
         self.method = Choice({method_name(method): method for method in METHODS})
-        self.wall = Choice({"Not known": None}, letters=6)
+        self.wall = Choice({"Not known": None}, letters=6, name="Layers")
         self.flux_accuracy = NumberField(unit("share"), Accuracy.flux)
         self.temperature_accuracy = NumberField(unit("K"), Accuracy.temperature)
         self._times = ("", "")
@@ -107,7 +107,6 @@ class Settings(QWidget):
             ("Measured at", self.temperatures),
         )
         whole = button("Whole log", lambda: self.set_times("", ""), tip="Or drag the edges on the plot")
-        self.wall.setAccessibleName("Layers")
         layers = row(self.wall, button("File…", self._pick_wall, tip="Only the storage method needs them"))
         accuracy = form(("Heat flux", self.flux_accuracy), ("Temperatures", self.temperature_accuracy))
         cards = (

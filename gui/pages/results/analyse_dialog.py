@@ -16,7 +16,7 @@ from gui.plots.sensor_plots import SensorPlots
 from gui.session import Session
 from gui.widgets.dialogs import FormDialog, PathField
 from gui.widgets.fields import Choice
-from gui.widgets.layout import card, form, row, split
+from gui.widgets.layout import card, form, grow, row, split
 from gui.widgets.person import OperatorField
 from gui.worker import in_process
 from hotbox.api.document import NO_VALUE, Block, Paragraph, Value, lines, table
@@ -93,8 +93,7 @@ class AnalyseDialog(FormDialog):
         below = split("analysis-choices", (choices, 1), (card("The effect", self.effect), 1))
         top = card("", self.sensors)
         names = row(form(("&Name", self.name)), form(("&By", self.operator)), spacing=16)
-        self.arrange(split("analysis", (top, 6), (below, 5), vertical=True), names)
-        self.layout().setStretch(0, 1000)  # type: ignore[union-attr]
+        self.arrange(grow(split("analysis", (top, 6), (below, 5), vertical=True), 1000), names)
         top.setVisible(self._record.info is not None)
         self.resize(
             QSize(1150, 720 if self._record.info else 400).boundedTo(self.screen().availableSize() * 0.95)

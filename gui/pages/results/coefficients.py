@@ -10,7 +10,8 @@ from gui.pages.results.view import Shown, View
 from gui.session import Session
 from gui.widgets.fields import Choice
 from gui.widgets.layout import button, column, label, row
-from hotbox.api.document import PARTS, Paragraph, Result, Table, sentence
+from hotbox.api.document import PARTS, Paragraph, Table, sentence
+from hotbox.api.models import Result
 from hotbox.api.record import Record
 
 _STEPS_MIN = (1, 2, 3, 5, 6, 10, 12, 15, 20, 30, 60, 120, 180, 240, 360)
@@ -23,8 +24,7 @@ def step_caption(step_h: float) -> str:
 
 def step_choice(step_h: float = 1.0) -> Choice:
     """The usual time steps, in hours."""
-    made = Choice({step_caption(minutes / 60): minutes / 60 for minutes in _STEPS_MIN}, letters=6)
-    made.setAccessibleName("Time step")
+    made = Choice({step_caption(each / 60): each / 60 for each in _STEPS_MIN}, letters=6, name="Time step")
     made.setMaxVisibleItems(len(_STEPS_MIN) + 1)
     made.select(step_h, step_caption(step_h))
     return made

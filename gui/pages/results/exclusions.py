@@ -12,7 +12,8 @@ from gui.widgets.dialogs import Prompt
 from gui.widgets.fields import Choice
 from gui.widgets.layout import button, column, form, label, panel, row
 from gui.widgets.table import Table
-from hotbox.api.record import Exclusion, Record, time_exclusion, times_of
+from hotbox.api.models import Exclusion
+from hotbox.api.record import Record, time_exclusion, times_of
 
 _EMPTY = "You have left nothing out.\nA cross on the map marks a sensor that Hotbox itself did not believe."
 _PRINTED = "The report prints the reason."
@@ -27,8 +28,7 @@ class Exclusions(QWidget):
         super().__init__()
         self._record, self._plots = record, plots
         self.chosen: tuple[Exclusion, ...] = record.analysis.exclusions if record.analysis else ()
-        self.table = Table(["Left out", "Reason"], stretch=[1], empty=_EMPTY)
-        self.table.setAccessibleName("Left out")
+        self.table = Table(["Left out", "Reason"], stretch=[1], empty=_EMPTY, name="Left out")
         self._sensor = button("This sensor…", self._ask_sensor, tip="Pick one on the map first")
         time = button("A time…", self._ask_time, tip="It starts as the time that the plots show")
         step = button("A step…", self._ask_step)

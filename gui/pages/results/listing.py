@@ -87,9 +87,8 @@ class Listing(QFrame):
         self.search = QLineEdit(placeholderText="Search by specimen, client, date, operator or note")
         self.search.setClearButtonEnabled(True)
         self.search.setAccessibleName("Search the runs")
-        self.table = Table([""], stretch=[1], right=[4])
+        self.table = Table([""], stretch=[1], right=[4], name="Runs")
         self.table.setSelectionMode(Table.SelectionMode.ExtendedSelection)
-        self.table.setAccessibleName("Runs")
         self.entries: dict[Which, Entry] = {}
         self._opened: dict[Which, Entry] = {}
         self._runs: dict[Which, Entry] = {}

@@ -8,8 +8,8 @@ from gui.pages.results.view import Shown, View
 from gui.plots.plot import Key, Plot
 from gui.preferences import theme, unit
 from gui.session import Session
-from gui.widgets.layout import column
-from hotbox.api.document import Result
+from gui.widgets.layout import column, grow
+from hotbox.api.models import Result
 
 _MARGIN_K = 3.0
 
@@ -22,9 +22,7 @@ class ResistanceView(View):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self.plot, self.key = Plot(), Key()
-        layout = column(self.plot, self.key, margin=4)
-        layout.setStretch(0, 1)
-        self.setLayout(layout)
+        self.setLayout(column(grow(self.plot), self.key, margin=4))
 
     def suits(self, shown: Shown) -> bool:
         """One point alone makes no graph."""

@@ -5,13 +5,12 @@ from collections.abc import Sequence
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QGridLayout, QLabel, QWidget
 
 from gui.plots.plot import Key, Plot
 from gui.preferences import theme
-from gui.widgets.layout import column, label, shrinking
+from gui.widgets.layout import centred, column, grow, label, shrinking
 from hotbox.api.document import curves
 
 _SPAN_H = [curves.SHORTEST_H, curves.LONGEST_H]
@@ -25,15 +24,13 @@ class ResponsePlots(QWidget):
         super().__init__()
         self.plots: dict[str, tuple[Plot, Plot]] = {}
         self._titles: dict[str, QLabel] = {}
-        self.key, self._message = Key(), label(tone="muted", wrap=True)
-        self._message.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.key, self._message = Key(), centred(label(tone="muted", wrap=True))
         self._grid = grid = QGridLayout()
         grid.setSpacing(2)
         grid.setRowStretch(1, 5)
         grid.setRowStretch(2, 6)
         grid.addWidget(self._message, 1, 0, 2, len(curves.RESPONSES))
-        self.setLayout(column(grid, self.key, spacing=4))
-        self.layout().setStretch(0, 1)  # type: ignore[union-attr]
+        self.setLayout(column(grow(grid), self.key, spacing=4))
 
     def reset(self, keys: Sequence[str], message: str = "", residuals: bool = False) -> None:
         """Empty plots of ``keys``, which are the first of `curves.RESPONSES`; with no keys, the message."""
@@ -98,8 +95,7 @@ class ResponsePlots(QWidget):
 
     def _add_column(self, key: str) -> None:
         self._titles[key] = title = shrinking(label(f"{curves.RESPONSES[key]}: {_MEANINGS[key]}", "heading"))
-        title.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        title.setContentsMargins(50, 0, 0, 0)
+        centred(title).setContentsMargins(50, 0, 0, 0)
         self.plots[key] = Plot(period_axis=True), Plot(period_axis=True)
         for place, part in enumerate[QWidget]((title, *self.plots[key])):
             self._grid.addWidget(part, place, len(self.plots) - 1)

@@ -9,7 +9,8 @@ from gui.plots.run_plots import RunPlots
 from gui.plots.sensor_plots import SensorPlots
 from gui.session import Session
 from gui.widgets.layout import column
-from hotbox.api.record import Exclusion, Record, Scans, times_of
+from hotbox.api.models import Exclusion
+from hotbox.api.record import Record, Scans, times_of
 
 _EMPTY = "There are no scans to show yet."
 

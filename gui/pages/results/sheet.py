@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from PySide6.QtCore import QSignalBlocker, Qt, QUrl
+from PySide6.QtCore import QSignalBlocker, QUrl
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QFrame, QTabWidget
 
@@ -15,7 +15,7 @@ from gui.pages.results.scans import ScansView, SensorsView
 from gui.pages.results.summary import Summary
 from gui.pages.results.view import Shown, View
 from gui.session import Session
-from gui.widgets.layout import button, column, label, panel, row
+from gui.widgets.layout import button, centred, column, grow, label, panel, row
 
 
 class ResultSheet(QFrame):
@@ -40,22 +40,17 @@ class ResultSheet(QFrame):
         ]
         views.append(DetailsView(session, elsewhere=[view.title for view in views]))
         self.views = {view.title: view for view in views}
-        self.summary, self.tabs, self._empty = Summary(), QTabWidget(), label(tone="muted", wrap=True)
-        self._empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.summary, self.tabs = Summary(), QTabWidget()
+        self._empty = centred(label(tone="muted", wrap=True))
         self._shown: Sequence[Shown] = ()
         self._preferred, self._written = 0, QUrl()
         for title, view in self.views.items():
             self.tabs.addTab(view, title)
         self.exported = label(wrap=True)
         show = button("Show the folder", lambda: QDesktopServices.openUrl(self._written))
-        self._receipt = panel(
-            row(self.exported, show, button("Close", lambda: self._receipt.hide()), margin=8), "card"
-        )
-        self._receipt.layout().setStretch(0, 1)  # type: ignore[union-attr]
-        layout = column(self._empty, self.summary, self.tabs, self._receipt, margin=10)
-        layout.setStretch(0, 1)
-        layout.setStretch(2, 1)
-        self.setLayout(layout)
+        close = button("Close", lambda: self._receipt.hide())
+        self._receipt = panel(row(grow(self.exported), show, close, margin=8), "card")
+        self.setLayout(column(grow(self._empty), self.summary, grow(self.tabs), self._receipt, margin=10))
         self.tabs.currentChanged.connect(self._turn_to)
 
     def show_records(self, shown: Sequence[Shown], why: str) -> None:

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QWidget
 
 from gui.preferences import theme
 from gui.session import Session
-from hotbox.api.document import Result
+from hotbox.api.models import Result
 from hotbox.api.record import Record
 
 _ORDER = (5, 0, 3, 2, 1, 4, 6, 7)  # of the theme's curves: the most unlike come first
