@@ -3,7 +3,7 @@
 
 from hotbox.report import curves
 from hotbox.report.curves import RESPONSES, Polar
-from hotbox.report.document import Block, Column, Paragraph, Section, Style, Table, Value, table
+from hotbox.report.document import Block, Cell, Column, Paragraph, Section, Style, Table, Value, table
 from hotbox.report.insitu import result as on_site
 from hotbox.report.result import PARTS, describe
 from hotbox.report.summary import Line, lines

@@ -87,6 +87,12 @@ def test_a_steady_result_shows_all_that_gives_u(front_ends):
         assert "Coefficients" not in text and "None" not in text
 
 
+def test_the_app_calls_a_steady_results_quantities_what_its_plots_do(front_ends):
+    app = front_ends(hotbox.Result(u=0.5, steady_test=STEADY))[1]
+    assert "Calorimeter air, °C 21.250" in app and "Power, W 130.000" in app
+    assert not any(name in app for name in MEANS)
+
+
 def test_a_steady_result_has_its_keys_in_the_json():
     content = hotbox.Result(u=0.5, steady_test=STEADY).to_dict()
     assert (content["u_air"], content["measured"], content["heat_balance"]["specimen"]) == (0.5, MEANS, 120)

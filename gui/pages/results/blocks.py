@@ -1,17 +1,19 @@
 """Draws the sections of a result's description."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import Any
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QPainter
 from PySide6.QtWidgets import QScrollArea, QStyledItemDelegate, QWidget
 
+from gui.names import quantity_name
 from gui.preferences import preferences, theme
 from gui.widgets.layout import clear, column, label, panel
 from gui.widgets.table import Cell, Table
 from hotbox.api import document
-from hotbox.api.document import Block, Paragraph, Section, Style
+from hotbox.api.document import Block, Column, Paragraph, Section, Style
 
 _BAR = Qt.ItemDataRole.UserRole
 _MOST_ROWS = 60
@@ -59,7 +61,7 @@ def _widgets(block: Block) -> Iterator[QWidget]:
 
 def _table(block: document.Table) -> Table:
     """No column of numbers stretches, for it could then also shrink and hide an exponent."""
-    headings, rows = block.text(chosen_style())
+    headings, rows = replace(block, rows=tuple(map(_labelled, block.rows))).text(chosen_style())
     bars = [index for index, each in enumerate(block.columns) if each.bars]
     numbers = [index for index, each in enumerate(block.columns) if each.form or each.unit]
     made = Table(headings or ["", ""], stretch=bars or ([] if numbers else [len(rows[0]) - 1]), right=numbers)
@@ -74,6 +76,12 @@ def _table(block: document.Table) -> Table:
     made.fit_height(_MOST_ROWS)
     made.setMinimumWidth(0 if bars or not numbers else made.horizontalHeader().length() + 4)
     return made
+
+
+def _labelled(row: tuple[document.Cell, ...]) -> tuple[document.Cell, ...]:
+    """A row of a quantity is called what the plots call it."""
+    head, *rest = row
+    return (replace(head, name=quantity_name(head.name)), *rest) if isinstance(head, Column) else row
 
 
 def _cell(content: object, text: str) -> str | Cell:
