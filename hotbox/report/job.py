@@ -8,6 +8,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field
 
 from hotbox import tomlfile
+from hotbox.errors import InputError
 from hotbox.schema import Model, NonNegative, Number, Positive
 
 Units = Literal["si", "inch-pound", "both"]
@@ -147,4 +148,6 @@ class _JobFile(Job):
 def read_job(path: Path) -> Papers:
     """A job file, whose pictures are named relative to it."""
     folder, found = path.resolve().parent, tomlfile.parse(tomlfile.read(path), _JobFile)
+    if not found.model_fields_set:
+        raise InputError(f"{path}: is empty; a job file names at least a client or a laboratory")
     return Papers(found.bare().found_in(folder), found.lab.found_in(folder), found.report)

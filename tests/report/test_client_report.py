@@ -221,6 +221,13 @@ def test_a_huge_or_broken_photograph_is_refused(cli, job, photograph, spoil, cau
     assert finished.status == 2 and "face.png" in finished.err and cause in finished.err and not out.exists()
 
 
+def test_an_empty_job_file_is_refused(cli, job):
+    job.write_text("# to be filled in\n", encoding="utf-8")
+    hotbox.save_result(hotbox.Result(u=0.5), result := job.with_name("result.h5"))
+    finished = cli("report", result, "--job", job, "--out", out := job.with_name("r.pdf"))
+    assert finished.status == 2 and "job.toml: is empty" in finished.err and not out.exists()
+
+
 def test_a_photograph_is_turned_upright_and_loses_the_cameras_notes(tmp_path):
     notes = Image.Exif()
     notes[0x0112], notes[0x010E] = 6, "at the client's home"  # the orientation, and a description
