@@ -31,11 +31,16 @@ class Edition:
     board_sequence: str
     """And the one that it can run on each board."""
 
+    @property
+    def table_4(self) -> tuple[Comparison, ...]:
+        """As its file holds it."""
+        return tuple(map(Comparison.of, self.record.table_4)) if self.record else ()
+
     def blocks(self) -> Iterator[Block]:
         """Its warnings, and what it found."""
-        flows, warnings = (self.record.table_4, self.record.warnings) if self.record else ((), ())
-        yield from (Paragraph(sentence(text), warning=True) for text in warnings)
-        yield from findings(self.constants, list(map(Comparison.of, flows)), "" if self.in_use else "In use")
+        for text in self.record.warnings if self.record else ():
+            yield Paragraph(sentence(text), warning=True)
+        yield from findings(self.constants, self.table_4, "" if self.in_use else "In use")
 
 
 def editions(in_use: Path, *folders: Path) -> list[Edition]:

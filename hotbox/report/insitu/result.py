@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from hotbox.analysis.insitu.result import UNBOUNDED_R, Estimate, InSituResult
-from hotbox.report.document import Block, Column, Paragraph, Section, Table, Value, sections, table
+from hotbox.report.document import Block, Cell, Column, Paragraph, Section, Table, Value, sections, table
 from hotbox.report.summary import Line
 from hotbox.report.units import R, U
 from hotbox.report.wording import facts, sentence
@@ -39,7 +39,7 @@ def other_warnings(result: InSituResult) -> list[str]:
 def _summary(result: InSituResult) -> Iterator[Block]:
     reasons, adds_films = result.estimate().reasons, result.temperatures == "surface"
     yield from (Paragraph(f"{sentence(text)}.", warning=True) for text in reasons)
-    figures = [(line.label, line.value) for line in lines(result)]
+    figures: list[tuple[str, Cell]] = [(line.label, line.value) for line in lines(result)]
     difference = sum(site.record.mean(site.record.difference) for site in result.sites) / len(result.sites)
     yield facts(
         [
