@@ -67,9 +67,9 @@ def findings(
         yield table(
             (_PERIOD, *(Column(name, "W/K", ".3f") for name in _FLOWS)),
             ((row.period_h, row.box, row.specimen, row.difference, row.difference_before) for row in table_4),
-            "Heat flow at the specimen's warm face, per degree of the cold side (RP-515, Table 4)",
+            "RP-515's Table 4: heat flow at the warm face, per degree of the cold side",
         )
-        yield Paragraph(f"The responses of baffle and shell, B and C: {verdict(bool(confirms(table_4)))}.")
+        yield Paragraph(f"Baffle and shell (B and C): {verdict(bool(confirms(table_4)))}.")
 
 
 def blankets(before: Blankets, found: BlanketCalibration) -> Iterator[Block]:
