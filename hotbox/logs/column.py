@@ -2,10 +2,12 @@
 
 import re
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from hotbox.arrays import Floats
+from hotbox.logs.headings import Heading
 from hotbox.logs.table import Table
 from hotbox.logs.text.cells import Kind, kind_of
 from hotbox.logs.text.numbers import failure_codes
@@ -17,13 +19,10 @@ _UNITS = re.compile(r"(?<![a-z])units?\b", re.IGNORECASE)
 _NOTABLE = ("temperature", "heat flux", "power")
 
 
-@dataclass(frozen=True, eq=False)
-class Column:
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Column(Heading):
     """Its values are in ``si_unit``, with NaN for a reading that is missing or failed."""
 
-    name: str
-    unit: str
-    """As the file or the user gave it; empty if neither did."""
     si_unit: str
     """``°C``, ``W/m²`` and so on; the same as ``unit`` if that is not known."""
     quantity: str | None
@@ -31,7 +30,6 @@ class Column:
     values: Floats
     notes: tuple[str, ...] = ()
     """What was dropped or converted in this column alone."""
-    aliases: tuple[str, ...] = ("",)
     fault: str | None = None
     """Why the column cannot be used, such as that it holds text. Its values are then all NaN."""
 
@@ -41,17 +39,11 @@ def read_column(table: Table, index: int) -> Column:
     heading = table.headings[index]
     units = [] if table.kinds[index] is Kind.STAMP else _units(table, index)
     text = units[0] if units else ""
+    column = partial(Column, heading.name, text, heading.aliases, heading.is_unit_given)
     if fault := table.faults.get(index) or _fault(table, index, units):
-        notes_of_fault = (fault,) if table.kinds[index] is Kind.NUMBER else ()
-        return Column(
-            heading.name,
-            text,
-            text,
-            None,
-            np.full(len(table), np.nan),
-            notes_of_fault,
-            heading.aliases,
-            fault,
+        noted = (fault,) if table.kinds[index] is Kind.NUMBER else ()
+        return column(
+            si_unit=text, quantity=None, values=np.full(len(table), np.nan), notes=noted, fault=fault
         )
     values, notes = without_failures(table, index)
     unit = recognise(text) or Unit(None, text)
@@ -65,7 +57,7 @@ def read_column(table: Table, index: int) -> Column:
         values = np.where(values <= _ABSOLUTE_ZERO, np.nan, values)
         notes.append(f"has {table.counted(cold, 'reading')} at or below absolute zero, taken as missing")
     named = tuple(f"column {heading.name} {note}" for note in notes)
-    return Column(heading.name, text, unit.si, unit.quantity, values, named, heading.aliases)
+    return column(si_unit=unit.si, quantity=unit.quantity, values=values, notes=named)
 
 
 def _units(table: Table, index: int) -> list[str]:

@@ -48,7 +48,7 @@ def mean_powers(table: Table, timeline: Timeline, index: int, unit: EnergyUnit) 
     if column.fault or len(timeline.time) < 2:
         raise InputError(f"{table.name}: {column.fault or 'one row of energy has no interval'}")
     table.notes += column.notes
-    joules, seconds = timeline.ordered.take(column.values) * unit.joules, _intervals(timeline.time)
+    joules, seconds = timeline.take(column.values) * unit.joules, _intervals(timeline.time)
     kind = unit.kind or _kind(joules, timeline.time, column.name)
     if not kind:
         raise InputError(

@@ -6,7 +6,6 @@ import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Protocol
 
 from hotbox.errors import InputError
 from hotbox.logs.units import FAHRENHEIT, bare, recognise
@@ -28,22 +27,15 @@ _FULL_WIDTH = str.maketrans("（）［］", "()[]")
 _TIMING = re.compile(r"time|elapsed|period|duration|zeit", re.IGNORECASE)
 
 
-class Named(Protocol):
-    """A heading or a column."""
-
-    @property
-    def name(self) -> str: ...
-    @property
-    def aliases(self) -> tuple[str, ...]: ...
-
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Heading:
-    """``aliases`` begin with the name without its unit."""
+    """What a column is called."""
 
     name: str
     unit: str
+    """As the file or the user gave it; empty if neither did."""
     aliases: tuple[str, ...]
+    """They begin with the name without its unit."""
     is_unit_given: bool = False
 
 
@@ -75,7 +67,7 @@ def read_headings(names: list[str], units: list[str], others: list[list[str]]) -
     ]
 
 
-def matches(columns: Sequence[Named], name: str) -> list[int]:
+def matches(columns: Sequence[Heading], name: str) -> list[int]:
     """The columns that ``name`` fits, by the strictest comparison that any passes."""
     name, key = " ".join(name.split()), key_of(name)
     tests = (
@@ -88,7 +80,7 @@ def matches(columns: Sequence[Named], name: str) -> list[int]:
     return next(filter(None, ([n for n, each in enumerate(columns) if test(each)] for test in tests)), [])
 
 
-def find_column(file: str, columns: Sequence[Named], name: str) -> int:
+def find_column(file: str, columns: Sequence[Heading], name: str) -> int:
     """The one column that ``name`` fits."""
     found = matches(columns, name)
     if len(found) > 1:
@@ -102,7 +94,7 @@ def find_column(file: str, columns: Sequence[Named], name: str) -> int:
     return found[0]
 
 
-def listed(columns: Sequence[Named]) -> str:
+def listed(columns: Sequence[Heading]) -> str:
     """The names, or the first of many."""
     more = len(columns) - _MOST_LISTED
     return ", ".join(each.name for each in columns[:_MOST_LISTED]) + (f" and {more} more" if more > 0 else "")

@@ -104,7 +104,7 @@ def _readings(table: Table, timeline: Timeline, key: str, name: str, unit: str) 
         table.notes += found.notes
         if not unit and found.quantity in ("voltage", "time") and found.unit != found.si_unit:
             table.notes.append(f"column {name} is in {found.unit}, and enters [derived] in {found.si_unit}")
-        values = timeline.ordered.take(found.values)
+        values = timeline.take(found.values)
     lowest, highest = _PLAUSIBLE.get(key) or _PLAUSIBLE.get(unit, (-np.inf, np.inf))
     wild = (values <= lowest) | (values >= highest)
     if wild.any():

@@ -74,7 +74,7 @@ def read_log(path: PathLike, options: LogOptions | None = None) -> LogFile:
     for index in range(len(table.headings)):
         if index not in timeline.columns:
             column = read_column(table, index)
-            columns.append(replace(column, values=timeline.ordered.take(column.values)))
+            columns.append(replace(column, values=timeline.take(column.values)))
     notes = tuple(table.notes)
     return LogFile(
         table.name,

@@ -36,15 +36,12 @@ def summarise(log: LogFile) -> dict[str, Any]:
 
 def _column(column: Column) -> dict[str, Any]:
     known = column.values[~np.isnan(column.values)]
-    figures = (known[0], known[-1], known.min(), known.max()) if len(known) else (None,) * 4
+    figures = [known[0], known[-1], known.min(), known.max()] if len(known) else [None] * 4
     return {
         "name": column.name,
         "unit": column.unit,
         "si_unit": column.si_unit,
         "readings": len(known),
-        **{
-            key: None if value is None else float(value)
-            for key, value in zip(("first", "last", "min", "max"), figures, strict=True)
-        },
+        **dict(zip(("first", "last", "min", "max"), np.array(figures).tolist(), strict=True)),
         "fault": column.fault,
     }

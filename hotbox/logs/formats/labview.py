@@ -1,6 +1,5 @@
 """Rewrites a LabVIEW measurement file (.lvm) as a plain table with a time on each row."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -30,7 +29,7 @@ class _Segment:
 
 def rewrite(source: Source, options: LogOptions) -> bool:
     """Join the segments, which must have the same channels."""
-    segments = list(_segments(source))
+    segments = _segments(source)
     if not segments:
         raise source.error(0, "this LabVIEW file has no rows of data below an X_Value heading")
     first = segments[0]
@@ -62,9 +61,10 @@ def _units(segment: _Segment) -> list[str]:
     return "\t".join(segment.tags.get("y_unit_label", [""])).rstrip().split("\t")
 
 
-def _segments(source: Source) -> Iterator[_Segment]:
+def _segments(source: Source) -> list[_Segment]:
     tags: dict[str, list[str]] = {}
-    segment, special = None, False
+    segments: list[_Segment] = []
+    is_new, special = True, False
     for index, line in enumerate(source.lines):
         tag = line.partition("\t")[0].strip().casefold()
         if tag.startswith("***") and "special" in tag:
@@ -73,14 +73,13 @@ def _segments(source: Source) -> Iterator[_Segment]:
             continue
         elif kind_of(tag) is Kind.TEXT:
             tags[tag] = line.rstrip().split("\t")
-            segment = None if tag in ("x_value", "channels", "date", "time") else segment
+            is_new |= tag in ("x_value", "channels", "date", "time")
         elif "x_value" in tags:
-            if segment is None:
-                segment = _Segment(dict(tags), index - 1)
-                segment.rows.append(index)
-                yield segment
-            else:
-                segment.rows.append(index)
+            if is_new:
+                segments.append(_Segment(dict(tags), index - 1))
+                is_new = False
+            segments[-1].rows.append(index)
+    return segments
 
 
 def _times(source: Source, segments: list[_Segment], date_order: str | None) -> Floats:

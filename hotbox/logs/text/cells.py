@@ -45,13 +45,8 @@ class Number(NamedTuple):
 NO_NUMBER = Number(math.nan, math.nan)
 
 
-def shape_of(cell: str) -> str:
-    """The cell with 1 for every digit."""
-    return (cell if cell.isascii() else plain(cell)).translate(_ONES)
-
-
 def kind_of(cell: str) -> Kind:
-    """Judged by shape alone: 31/31/2024 is a stamp."""
+    """Judged by its shape alone, which has 1 for every digit: 31/31/2024 is a stamp."""
     cell = cell.strip()
     return _kind(cell.translate(_ONES)) if len(cell) < LONGEST_CELL else Kind.TEXT
 
@@ -62,7 +57,7 @@ def _kind(shape: str) -> Kind:
         return Kind.BLANK
     if number_in(shape) is not NO_NUMBER:
         return Kind.NUMBER
-    return Kind.STAMP if spelling_of(shape_of(shape)) else Kind.TEXT
+    return Kind.STAMP if spelling_of(plain(shape).translate(_ONES)) else Kind.TEXT
 
 
 def number_in(cell: str) -> Number:

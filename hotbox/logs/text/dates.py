@@ -36,13 +36,6 @@ class Reading(NamedTuple):
     """Whether a spreadsheet exchanged day and month in the dates that it recognised."""
 
 
-def check_order(order: str | None) -> str | None:
-    """The user's ``--date-order``."""
-    if order and order.lower() not in ORDERS:
-        raise InputError(f"--date-order: should be one of {', '.join(ORDERS)}, but is {order!r}")
-    return order.lower() if order else None
-
-
 def wall_times(
     stamps: Stamps, given: str | None, header: str, place: Callable[[int], str]
 ) -> tuple[Floats, Reading]:
@@ -50,10 +43,12 @@ def wall_times(
 
     ``header`` is the text above the data, which may show the order. ``place`` names a row for an error.
     """
+    if given and given.lower() not in ORDERS:
+        raise InputError(f"--date-order: should be one of {', '.join(ORDERS)}, but is {given!r}")
     changed = np.any([part[1:] != part[:-1] for part in (*stamps.date.T, stamps.style)], axis=0)
     starts = np.flatnonzero(np.concatenate([[True], changed]))
     runs = _Runs(stamps, starts, np.diff(starts, append=len(stamps.style)))
-    reading = Reading(given) if (given := check_order(given)) else _settle(runs, header, place)
+    reading = Reading(given.lower()) if given else _settle(runs, header, place)
     return np.repeat(runs.midnights(reading), runs.lengths) + np.nan_to_num(stamps.seconds), reading
 
 

@@ -67,32 +67,11 @@ class Lines:
 
     def begin_with_digit(self, column: int) -> NDArray[np.bool_]:
         """For each line, whether it has this cell and the cell begins with a digit."""
-        first = np.frombuffer(self.data, np.uint8)[self._cell_starts(column)]
-        return (first - np.uint8(ord("0")) < 10) & (self.widths > column)
-
-    def cells(self, column: int, longest: int) -> NDArray[np.bytes_]:
-        """One cell of each line, cut to ``longest`` bytes."""
-        buffer, starts = np.frombuffer(self.data, np.uint8), self._cell_starts(column)
-        length = min(longest, len(self[0].encode().split(b"\t")[: column + 1][-1]))
-        if length and starts.max() + length < len(buffer) and self.widths.min() > column:
-            texts = np.lib.stride_tricks.sliding_window_view(buffer, length)[starts]
-            if texts.min() > _END and buffer[starts + length].max() <= _END:  # all are equally long
-                return texts.view(f"S{length}").ravel()
-        stops = np.where(self.widths > column + 1, self._cell_starts(column + 1) - 1, self.ends)
-        lengths = np.where(self.widths > column, stops - starts, 0).clip(max=longest)
-        places = np.arange(max(1, lengths.max()))
-        texts = buffer.take(starts[:, None] + places, mode="clip") * (places < lengths[:, None])
-        return texts.view(f"S{len(places)}").ravel()
-
-    def _cell_starts(self, column: int) -> Rows:
-        """Arbitrary for a line that lacks the cell. The lines must be in the order of the file."""
-        if not column or not len(self):
-            return self.starts
-        first, stop = self.starts[0], self.ends[-1]
-        tabs = np.append(
-            first + np.flatnonzero(np.frombuffer(self.data, np.uint8)[first:stop] == _TAB), stop - 1
-        )
-        return tabs.take(np.searchsorted(tabs[:-1], self.starts) + column - 1, mode="clip") + 1
+        buffer, starts = np.frombuffer(self.data, np.uint8), self.starts
+        if column:
+            tabs = np.flatnonzero(buffer == _TAB)
+            starts = tabs.take(np.searchsorted(tabs, starts) + column - 1, mode="clip") + 1
+        return (buffer[starts] - np.uint8(ord("0")) < 10) & (self.widths > column)
 
 
 def _count_before(flags: NDArray[np.bool_], places: Rows) -> Rows:

@@ -1,4 +1,7 @@
-"""A short cut for the bulk of a long, plain file, which is rewritten in place and not decoded."""
+"""A short cut for the bulk of a long, plain file, which is rewritten in place and not decoded.
+
+Without it, a file with "°C" in its header and Windows' line ends takes twice as long to read.
+"""
 
 from collections.abc import Iterator
 

@@ -2,7 +2,6 @@
 
 import csv
 import io
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -17,6 +16,8 @@ Cells = NDArray[Any]
 
 _BLOCK_CELLS = 400_000
 _FEWEST_ROWS = 2000
+#: Times are read as bytes, which spares a string for each row. pandas finds the types of the other columns.
+_TYPES = {Kind.STAMP: f"S{LONGEST_CELL}", Kind.TEXT: "object"}
 
 
 def split_columns(lines: Lines, kinds: list[Kind], decimal_mark: str) -> list[Cells]:
@@ -28,24 +29,15 @@ def split_columns(lines: Lines, kinds: list[Kind], decimal_mark: str) -> list[Ce
 
 
 def _split(lines: Lines, kinds: list[Kind], decimal_mark: str) -> dict[int, Cells]:
-    stamps = {n: lines.cells(n, LONGEST_CELL) for n, kind in enumerate(kinds) if kind is Kind.STAMP}
-    others = [n for n in range(len(kinds)) if n not in stamps]
-    text = lines.joined("\t".join(map(str, range(len(kinds) + 1))).encode() + b"\n")
-    words = {str(n): object for n in others if kinds[n] is Kind.TEXT}
-    with suppress(ValueError):  # quicker than letting pandas find the types
-        return stamps | _parse(text, others, dict.fromkeys(map(str, others), float) | words, decimal_mark)
-    return stamps | _parse(text, others, words, decimal_mark)
-
-
-def _parse(text: bytes, columns: list[int], types: dict[str, Any], decimal_mark: str) -> dict[int, Cells]:
     import pandas as pd
 
+    text = lines.joined("\t".join(map(str, range(len(kinds) + 1))).encode() + b"\n")
     frame = pd.read_csv(
         io.BytesIO(text),
         sep="\t",
-        usecols=columns,
+        usecols=range(len(kinds)),
         index_col=False,
-        dtype=types,
+        dtype={n: _TYPES[kind] for n, kind in enumerate(kinds) if kind in _TYPES},
         decimal=decimal_mark,
         quoting=csv.QUOTE_NONE,
         skip_blank_lines=False,
@@ -53,6 +45,11 @@ def _parse(text: bytes, columns: list[int], types: dict[str, Any], decimal_mark:
         na_values=["", " ", "NAN", "NaN", "nan"],
         low_memory=False,
     )
-    return {
-        int(n): each.to_numpy(float if each.dtype.kind in "fiub" else object) for n, each in frame.items()
-    }
+    return {n: _cells(frame[str(n)].to_numpy(), kind) for n, kind in enumerate(kinds)}
+
+
+def _cells(values: np.ndarray, kind: Kind) -> Cells:
+    if kind is Kind.STAMP:
+        stamps = np.asarray(values, "S")
+        return stamps.astype(f"S{np.strings.str_len(stamps).max(initial=1)}")
+    return np.asarray(values, float if values.dtype.kind in "fiub" else object)

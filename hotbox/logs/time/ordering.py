@@ -20,16 +20,13 @@ class Ordered:
     """One row of a table for each time."""
 
     time: Floats
+    """UTC seconds since 1970, strictly rising."""
     rows: Rows
     repeats: tuple[Rows, Rows] | None = None
     """For each row that was dropped as a repeat: the place of its time, and the row."""
-    is_whole: bool = False
-    """Whether the rows are all of the table's, in its order."""
 
     def take(self, values: Floats) -> Floats:
         """A column of the table at these times. A repeat supplies what the first row of its time lacks."""
-        if self.is_whole:
-            return values
         taken = values[self.rows]
         if self.repeats:
             places, rows = self.repeats
@@ -48,7 +45,7 @@ def in_order(
     """Refuses a table that has two different records of one stretch of time."""
     steps = np.diff(time)
     if (steps > 0).all():
-        return Ordered(time, rows, is_whole=len(rows) == len(table) and rows[0] == 0)
+        return Ordered(time, rows)
     backwards, order = np.flatnonzero(steps < 0) + 1, np.argsort(time, kind="stable")
     gaps = np.diff(time[order])
     is_shuffled = len(backwards) > len(rows) / 5

@@ -22,24 +22,13 @@ _YEARS_1899_TO_2200 = (-2.25e9, 7.3e9)
 _MOST_UNREADABLE = 0.1
 
 
-@dataclass(frozen=True)
-class Timeline:
-    """The rows that are kept, with their times."""
+@dataclass(frozen=True, kw_only=True)
+class Timeline(Ordered):
+    """The rows that are kept, with their clock."""
 
-    ordered: Ordered
     clock: Clock
     columns: tuple[int, ...]
     """Those that gave the times."""
-
-    @property
-    def time(self) -> Floats:
-        """UTC seconds since 1970, strictly rising."""
-        return self.ordered.time
-
-    @property
-    def rows(self) -> Rows:
-        """The table's row for each time."""
-        return self.ordered.rows
 
 
 def read_timeline(table: Table, time_column: str | None = None) -> Timeline:
@@ -57,7 +46,8 @@ def read_timeline(table: Table, time_column: str | None = None) -> Timeline:
         """Whether no reading differs between each pair of rows; a blank differs from nothing."""
         same = np.ones(len(first), bool)
         for values in readings:
-            same &= ~(np.abs(values[first] - values[second]) > 1e-9 * np.abs(values[first]))
+            one, other = values[[first, second]].clip(-1e99, 1e99)  # an infinity has no difference
+            same &= ~(np.abs(one - other) > 1e-9 * np.abs(one))
         return same
 
     offsets, has_zone = _stated_offsets(table, times, rows)
@@ -71,23 +61,21 @@ def read_timeline(table: Table, time_column: str | None = None) -> Timeline:
                 f"{'forward' if moved > 0 else 'back'} an hour, as for summer time; if not, give --timezone"
             )
     ordered = in_order(table, times.columns, rows, times.wall[rows] - offsets, are_copies)
-    if not ordered.is_whole:
-        by_row = np.zeros(len(table))
-        by_row[rows] = offsets
-        offsets = by_row[ordered.rows]
+    by_row = np.zeros(len(table))
+    by_row[rows] = offsets
+    offsets = by_row[ordered.rows]
     changes = offset_changes(ordered.time, offsets)
     _describe(table, times, has_zone)
     origin = 0.0 if times.origin is None else times.origin - float(offsets[0])
     clock = Clock(changes, has_zone, times.reading.order, times.elapsed_unit, origin)
-    return Timeline(ordered, clock, times.columns)
+    return Timeline(ordered.time, ordered.rows, ordered.repeats, clock=clock, columns=times.columns)
 
 
 def _reading_columns(table: Table, left_out: tuple[int, ...]) -> list[Floats]:
     """The columns of numbers, but for those that count the rows, if there are others."""
     columns = [n for n, kind in enumerate(table.kinds) if kind is not Kind.STAMP and n not in left_out]
     readings = [n for n in columns if not _is_counter(table, n)]
-    return [np.nan_to_num(v, nan=np.nan, posinf=1e99, neginf=-1e99) if np.isinf(v).any() else v
-            for v in (table.parsed(n).values for n in readings or columns)]  # fmt: skip
+    return [table.parsed(n).values for n in readings or columns]
 
 
 def _is_counter(table: Table, column: int) -> bool:
