@@ -1,1 +1,1 @@
-"""The journal, the HDF5 run and result files, and the reader of outside logs."""
+"""Our own files: the journal, the HDF5 run and result files, and calibrations."""

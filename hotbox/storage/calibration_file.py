@@ -16,7 +16,7 @@ from hotbox.facility.hot_box import HotBox
 from hotbox.facility.measured import PARTS, MeasuredBox
 from hotbox.facility.signature import Signature
 from hotbox.outputs import check_output, replacing
-from hotbox.storage.result_file import storable
+from hotbox.storage.hdf5_values import storable
 from hotbox.tomlfile import Source
 
 _DIGITS = 6

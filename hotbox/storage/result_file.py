@@ -1,7 +1,7 @@
 """A result in HDF5: the ``result`` group of a run file, or of a file of its own."""
 
 import json
-from dataclasses import fields, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +16,7 @@ from hotbox.errors import InputError
 from hotbox.outputs import check_output
 from hotbox.physics.modal import ModalWall
 from hotbox.storage.hdf5 import edit_warnings, reading, writing
+from hotbox.storage.hdf5_values import as_dataset, as_list, read_rows, storable, write_rows
 from hotbox.storage.provenance import of_run
 from hotbox.tomlfile import PathLike
 
@@ -23,7 +24,6 @@ _NUMBERS = ("u", "step_h", "inside_film", "outside_film", "drift", "mean_tempera
 _TEXTS = ("name", "method")
 _LISTS = ("excluded", "warnings", "notes")
 _TABLES = {"points": ResponsePoint, "steady": SteadyPoint}
-_COLUMN_TYPES = {"step": str, "settled": bool, "inv_b": complex, "d_over_b": complex}
 _CONVENTION = "b and c are divided by u; d[0] = 1; temperatures vary linearly between samples"
 
 
@@ -38,9 +38,9 @@ def write_result(group: h5py.Group, result: Result) -> None:
     if result.u_interval is not None:
         target.attrs["u_interval"] = result.u_interval
     for key in _LISTS:
-        target[key] = _column(getattr(result, key), str)
+        target[key] = as_dataset(getattr(result, key), str)
     for key, row_type in _TABLES.items():
-        _write_table(target.create_group(key), getattr(result, key), row_type)
+        write_rows(target.create_group(key), [vars(row) for row in getattr(result, key)], row_type)
     if result.r_line:
         target.create_group("r_line").attrs.update(vars(result.r_line))
     if result.model:
@@ -53,7 +53,7 @@ def write_result(group: h5py.Group, result: Result) -> None:
         target["provenance"] = json.dumps(jsonable(result.provenance))
         if history := result.provenance.history:
             target["history"] = np.column_stack([history.time, *history.columns.values()])
-            target["history_columns"] = _column(["time", *history.columns], str)
+            target["history_columns"] = as_dataset(["time", *history.columns], str)
 
 
 def save_result(result: Result, path: PathLike, force: bool = False) -> None:
@@ -83,52 +83,21 @@ def load_result(path: PathLike) -> Result:
 def _read(group: h5py.Group) -> Result:
     values: dict[str, Any] = {key: float(group.attrs[key]) for key in _NUMBERS if key in group.attrs}
     values |= {key: str(group.attrs[key]) for key in _TEXTS}
-    values |= {key: tuple(_values(group[key])) for key in _LISTS if key in group}
-    values |= {key: _read_table(group[key], row_type) for key, row_type in _TABLES.items()}
+    values |= {key: tuple(as_list(group[key])) for key in _LISTS if key in group}
+    for key, row_type in _TABLES.items():
+        values[key] = tuple(row_type(**row) for row in read_rows(group[key], row_type))
     if "u_interval" in group.attrs:
         values["u_interval"] = tuple(group.attrs["u_interval"].tolist())
     if "r_line" in group:
         values["r_line"] = ResistanceLine(**{key: float(x) for key, x in group["r_line"].attrs.items()})
     if "model" in group:
-        arrays = {key: tuple(_values(item)) for key, item in group["model"].items() if key != "u"}
+        arrays = {key: tuple(as_list(item)) for key, item in group["model"].items() if key != "u"}
         kind = PaperWall if values["method"] == "rp515" else ModalWall
         values["model"] = kind(float(group["model/u"][()]), **arrays)
     if "provenance" in group:
         values["provenance"] = from_json(Provenance, json.loads(group["provenance"][()]))
     if "history" in group:
         time, *columns = group["history"][()].T
-        history = History(time, dict(zip(_values(group["history_columns"])[1:], columns, strict=True)))
+        history = History(time, dict(zip(as_list(group["history_columns"])[1:], columns, strict=True)))
         values["provenance"] = replace(values["provenance"], history=history)
     return Result(**values, extras=json.loads(group["extras"][()]))
-
-
-def _write_table(group: h5py.Group, rows: tuple[Any, ...], row_type: type) -> None:
-    for column in fields(row_type):
-        values = [getattr(row, column.name) for row in rows]
-        group[column.name] = _column(values, _COLUMN_TYPES.get(column.name, float))
-
-
-def _read_table(group: h5py.Group, row_type: type) -> tuple[Any, ...]:
-    columns = {
-        column.name: _values(group[column.name]) for column in fields(row_type) if column.name in group
-    }
-    rows = zip(*columns.values(), strict=True)
-    return tuple(row_type(**dict(zip(columns, row, strict=True))) for row in rows)
-
-
-def _column(values: Any, kind: type) -> np.ndarray:
-    """One dataset, with NaN for None."""
-    if kind is str:
-        return np.array([storable(text) for text in values], dtype=h5py.string_dtype())
-    return np.array([np.nan if value is None else value for value in values], dtype=kind)
-
-
-def _values(dataset: h5py.Dataset) -> list[Any]:
-    if h5py.check_string_dtype(dataset.dtype):
-        return list(dataset.asstr()[()])
-    return [None if np.isnan(value) else value for value in dataset[()].tolist()]
-
-
-def storable(text: str) -> str:
-    """HDF5 holds neither NUL nor the surrogates that stand for a file name's undecodable bytes."""
-    return text.replace("\0", "").encode(errors="replace").decode()

@@ -1,7 +1,6 @@
 """Reads a run's HDF5 file."""
 
 import json
-import math
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -13,13 +12,14 @@ import numpy as np
 
 from hotbox.analysis.log import Log
 from hotbox.arrays import Floats
-from hotbox.errors import InputError
+from hotbox.errors import InputError, about
 from hotbox.facility.base import Facility
 from hotbox.facility.derived import derive, sources
 from hotbox.facility.files import parse_facility
 from hotbox.physics.layers import Wall
 from hotbox.storage.entries import Event, Header, Level, Outcome, StepEntry, as_log
 from hotbox.storage.hdf5 import edit_warnings, reading, stated_checksum
+from hotbox.storage.hdf5_values import read_rows
 from hotbox.storage.recombine import named_sensors, recombine
 from hotbox.storage.scans import Layout
 from hotbox.tomlfile import PathLike, Source
@@ -90,12 +90,10 @@ def read_run(
     with open_run(path) as file:
         info = info_in(file)
         own = info.header.model
-        try:
+        with about(path):
             other = _as_mounted(facility or own, info.header, specimen) if facility or specimen else own
             scans = recombine(file, own, other, named_sensors(own, exclude_sensors))
             means = _means(file, own, other, scans.quantities)
-        except InputError as error:
-            raise InputError(f"{path}: {error}") from None
         log = as_log(file["samples/time"][()], means, info.steps, info.events, scans.thermometers)
         warnings = (*edit_warnings(file), *scans.warnings, *log.warnings)
         return Run(info, replace(log, warnings=warnings, simulated=info.simulated), other)
@@ -118,27 +116,17 @@ def info_in(file: h5py.File) -> RunInfo:
     texts: dict[str, Any] = {
         key: Source(item.attrs["name"], item.asstr()[()]) for key, item in file["texts"].items()
     }
-    about = {key: file.attrs[key] for key in ("name", "operator", "notes")}
-    header = Header(**about, **texts, simulation=json.loads(file.attrs["simulation"]))
+    named = {key: file.attrs[key] for key in ("name", "operator", "notes")}
+    header = Header(**named, **texts, simulation=json.loads(file.attrs["simulation"]))
     steps = tuple(
-        StepEntry(
-            name, start, end, None if math.isnan(period_h) else period_h, Outcome(outcome), json.loads(text)
-        )
-        for name, start, end, period_h, outcome, text in _rows(file["steps"], *StepEntry.__annotations__)
+        StepEntry(**row | {"outcome": Outcome(row["outcome"]), "settings": json.loads(row["settings"])})
+        for row in read_rows(file["steps"], StepEntry)
     )
-    events = tuple(
-        Event(time, Level(level), *rest)
-        for time, level, *rest in _rows(file["events"], *Event.__annotations__)
-    )
+    events = tuple(Event(**row | {"level": Level(row["level"])}) for row in read_rows(file["events"], Event))
     attrs, identities = file.attrs, dict(file["instruments"].attrs)
     return RunInfo(
         header, attrs["state"], bool(attrs["simulated"]), attrs["software_version"], identities, steps, events
     )
-
-
-def _rows(group: h5py.Group, *keys: str) -> Iterator[tuple]:
-    columns = [group[key].asstr() if group[key].dtype == object else group[key] for key in keys]
-    return zip(*(column[()].tolist() for column in columns), strict=True)
 
 
 def _as_mounted(facility: Facility, header: Header, specimen: Wall | None) -> Facility:

@@ -10,10 +10,11 @@ import numpy as np
 
 from hotbox.analysis.result import Result
 from hotbox.constants import SCAN_S
-from hotbox.storage.entries import ENDED_STATES, StepEntry
+from hotbox.storage.entries import ENDED_STATES, Event, StepEntry
 from hotbox.storage.hdf5 import writing
+from hotbox.storage.hdf5_values import storable, write_rows
 from hotbox.storage.journal import Journal
-from hotbox.storage.result_file import storable, write_result
+from hotbox.storage.result_file import write_result
 from hotbox.storage.scans import SCANS_PER_RECORD, records
 
 TIME_UNITS = "seconds since 1970-01-01T00:00:00Z"
@@ -28,7 +29,9 @@ def write_run(path: Path, journal: Journal, result: Result | None = None) -> Non
         _write_header(file, journal)
         _write_scans(file, journal)
         _write_records(file.create_group("records"), journal)
-        _write_entries(file, journal)
+        steps = [vars(step) | {"settings": json.dumps(step.settings)} for step in journal.steps()]
+        write_rows(file.create_group("steps"), steps, StepEntry)
+        write_rows(file.create_group("events"), [vars(event) for event in journal.events()], Event)
         if journal.fact("state") not in ENDED_STATES:  # to resume from, should the journal be lost
             file["checkpoint"] = json.dumps(journal.facts())
         if result is not None:
@@ -50,22 +53,12 @@ def _write_header(file: h5py.File, journal: Journal) -> None:
 
 
 def _write_scans(file: h5py.File, journal: Journal) -> None:
-    layout, facility = journal.layout, journal.facility
-    units = {name: each.units for name, each in facility.logged.items()}
-    groups = {
-        "quantities": ("samples", units),
-        "setpoints": ("setpoints", {name: units[mode.quantity] for name, mode in facility.controls.items()}),
-        "channels": ("channels", dict.fromkeys(layout.channels, "as read")),
-        "used": ("channels_used", dict.fromkeys(layout.channels, "1")),
-    }
+    layout = journal.layout
     count = journal.count()
     time = _dataset(file, "samples/time", count, float, TIME_UNITS)
     datasets = {
-        key: [
-            _dataset(file, f"{group}/{name}", count, layout.dtype[key].base, unit)
-            for name, unit in each.items()
-        ]
-        for key, (group, each) in groups.items()
+        key: [_dataset(file, path, count, layout.dtype[key].base, units) for path, units in each.items()]
+        for key, each in layout.datasets.items()
     }
     first = 0
     for chunk in journal.chunks():
@@ -98,21 +91,3 @@ def _step_records(journal: Journal, step: StepEntry, number: int) -> np.ndarray:
         time, means = records(*journal.means(start, min(start + _PIECE_S, step.end)), step.start)
         rows.append(np.column_stack([time, np.full(len(time), number), means]))
     return np.concatenate(rows)
-
-
-def _write_entries(file: h5py.File, journal: Journal) -> None:
-    steps = [vars(step) | {"settings": json.dumps(step.settings)} for step in journal.steps()]
-    _write_table(
-        file.create_group("steps"), steps, ("start", "end", "period_h"), ("name", "outcome", "settings")
-    )
-    events = [vars(event) for event in journal.events()]
-    _write_table(file.create_group("events"), events, ("time",), ("level", "kind", "text", "user"))
-
-
-def _write_table(
-    group: h5py.Group, rows: list[dict[str, Any]], numbers: tuple[str, ...], texts: tuple[str, ...]
-) -> None:
-    for key in numbers:
-        group[key] = np.array([row[key] for row in rows], dtype=float)
-    for key in texts:
-        group[key] = np.array([storable(row[key]) for row in rows], dtype=h5py.string_dtype())

@@ -14,7 +14,7 @@ from hotbox.errors import HotboxError, InputError
 from hotbox.storage import sqlite_files
 from hotbox.storage.entries import ENDED_STATES, Event, Header, Level, Outcome, StepEntry
 from hotbox.storage.journal import DamagedJournal, Journal, has_journal, journal_path, remove_journal
-from hotbox.storage.run_file import open_run, read_run_info
+from hotbox.storage.run_file import info_in, open_run, read_run_info
 from hotbox.storage.scans import Layout
 from hotbox.storage.sqlite_pages import surviving_rows
 
@@ -159,8 +159,8 @@ def _from_pages(path: Path) -> _Remains:
 def _from_run_file(run: Path) -> _Remains:
     """The file is written at each change of step and at each stop, with the checkpoint of that moment."""
     try:
-        info = read_run_info(run)
         with open_run(run) as file:
+            info = info_in(file)
             checkpoint = json.loads(file["checkpoint"][()]) if "checkpoint" in file else {}
     except InputError:
         return _Remains()
@@ -169,16 +169,10 @@ def _from_run_file(run: Path) -> _Remains:
 
 
 def _filed_scans(run: Path, layout: Layout) -> dict[float, bytes]:
-    groups = {
-        "quantities": ("samples", layout.quantities),
-        "setpoints": ("setpoints", layout.controls),
-        "channels": ("channels", layout.channels),
-        "used": ("channels_used", layout.channels),
-    }
     with open_run(run) as file:
         scans = np.zeros(len(file["samples/time"]), layout.dtype)
         scans["time"] = file["samples/time"][()]
-        for key, (group, names) in groups.items():
-            for column, name in enumerate(names):
-                scans[key][:, column] = file[group][name][()]
+        for key, paths in layout.datasets.items():
+            for column, path in enumerate(paths):
+                scans[key][:, column] = file[path][()]
     return {float(scan["time"]): scan.tobytes() for scan in scans}

@@ -38,6 +38,16 @@ class Layout:
             (place, each) for place, each in enumerate(facility.sensors) if each.quantity in TEMPERATURES
         ]
         logged, place = facility.logged, self.quantities.index
+        units = {name: each.units for name, each in logged.items()}
+        self.datasets = {
+            "quantities": {f"samples/{name}": units[name] for name in logged},
+            "setpoints": {
+                f"setpoints/{name}": units[mode.quantity] for name, mode in facility.controls.items()
+            },
+            "channels": {f"channels/{name}": "as read" for name in self.channels},
+            "used": {f"channels_used/{name}": "1" for name in self.channels},
+        }
+        """For each field, where a run file holds its columns, and their units."""
         self._held = [
             (place(name), index)
             for index, mode in enumerate(facility.controls.values())

@@ -16,7 +16,7 @@ from hotbox.facility.base import Facility
 from hotbox.facility.quantities import OVERLOAD
 from hotbox.storage.entries import Event, StepEntry
 from hotbox.storage.journal import Journal, has_journal
-from hotbox.storage.run_file import open_run, read_run_info
+from hotbox.storage.run_file import info_in, open_run, read_run_info
 
 _CHUNK = 512  # scans, which then stay in the processor's cache while they are turned into columns
 
@@ -51,9 +51,8 @@ def read_trace(path: Path, after: float = -math.inf, sensors: bool = False) -> T
     except InputError:
         if has_journal(path):
             raise
-    info, readings = read_run_info(path), None
     with open_run(path) as file:
-        time = file["samples/time"][()]
+        info, readings, time = info_in(file), None, file["samples/time"][()]
         rows = slice(int(np.searchsorted(time, after, side="right")), None)
         measured = {name: each[rows] for name, each in file["samples"].items() if name != "time"}
         driven = {name: each[rows] for name, each in file["setpoints"].items()}
