@@ -167,13 +167,13 @@ class Facility(Model):
     @property
     def held_powers(self) -> dict[str, str]:
         """The controls under which a power is constant from one scan to the next, each with that power."""
-        inner = {
-            f"{name}.{key}": (role.modes[mode.loop.through] if mode.loop else mode).quantity
-            for name, role in self.roles.items()
-            for key, mode in role.modes.items()
-        }
-        logged = self.logged
-        return {key: name for key, name in inner.items() if logged[name].is_power}
+        logged, held = self.logged, {}
+        for name, role in self.roles.items():
+            for key, mode in role.modes.items():
+                driven = role.modes[mode.loop.through] if mode.loop else mode
+                if powers := [each.quantity for each in (mode, driven) if logged[each.quantity].is_power]:
+                    held[f"{name}.{key}"] = powers[0]
+        return held
 
     @property
     def logged(self) -> dict[str, Value]:

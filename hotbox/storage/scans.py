@@ -49,10 +49,9 @@ class Layout:
         }
         """For each field, where a run file holds its columns, and their units."""
         self._held = [
-            (place(name), index)
-            for index, mode in enumerate(facility.controls.values())
-            if logged[mode.quantity].is_power
-            for name in sources(facility.derived, [mode.quantity])
+            (place(name), self.controls.index(control))
+            for control, power in facility.held_powers.items()
+            for name in sources(facility.derived, [power])
         ]
         self._counted = [place(name) for name, each in facility.quantities.items() if each.counter]
         self._derived = {name: facility.derived[name] for name in logged if name in facility.derived}
