@@ -119,10 +119,10 @@ def info_in(file: h5py.File) -> RunInfo:
     named = {key: file.attrs[key] for key in ("name", "operator", "notes")}
     header = Header(**named, **texts, simulation=json.loads(file.attrs["simulation"]))
     steps = tuple(
-        StepEntry(**row | {"outcome": Outcome(row["outcome"]), "settings": json.loads(row["settings"])})
+        StepEntry(outcome=Outcome(row.pop("outcome")), settings=json.loads(row.pop("settings")), **row)
         for row in read_rows(file["steps"], StepEntry)
     )
-    events = tuple(Event(**row | {"level": Level(row["level"])}) for row in read_rows(file["events"], Event))
+    events = tuple(Event(level=Level(row.pop("level")), **row) for row in read_rows(file["events"], Event))
     attrs, identities = file.attrs, dict(file["instruments"].attrs)
     return RunInfo(
         header, attrs["state"], bool(attrs["simulated"]), attrs["software_version"], identities, steps, events
