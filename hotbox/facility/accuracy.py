@@ -12,7 +12,7 @@ from hotbox.facility.hot_box import HotBox
 from hotbox.facility.measured import ONE
 
 #: Unless a quantity gives its ``accuracy``: K for a thermometer, and a share of the reading for a meter.
-_THERMOMETER_K, _METER_SHARE = 0.1, 0.01
+THERMOMETER_K, METER_SHARE = 0.1, 0.01
 _NUDGE = 1e-6
 
 
@@ -38,7 +38,7 @@ def offset_limit(box: HotBox, column: str) -> float:
         return 0.0
     if stated is None and column in box.derived and (factors := box.derived[column].factors):
         return math.hypot(*(factor * offset_limit(box, term) for term, factor in factors.items()))
-    return (_THERMOMETER_K if stated is None else stated) * _averaging(box, column)
+    return (THERMOMETER_K if stated is None else stated) * _averaging(box, column)
 
 
 def meter_limit(box: HotBox, name: str, means: Mapping[str, float]) -> float:
@@ -57,7 +57,7 @@ def meter_limit(box: HotBox, name: str, means: Mapping[str, float]) -> float:
     if _is_temperature(box, name):
         return offset_limit(box, name)
     value = derived or quantity
-    share = _METER_SHARE if value is None or value.accuracy is None else value.accuracy
+    share = METER_SHARE if value is None or value.accuracy is None else value.accuracy
     return share * _averaging(box, name) * abs(means[name])
 
 

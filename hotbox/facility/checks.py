@@ -63,11 +63,12 @@ def unused_powers(facility: Facility, balanced: Iterable[str]) -> list[str]:
     powers += [name for name in facility.derived if units[name] == WATT]
     left = [name for name in powers if not used.issuperset(sources(facility.derived, [name]))]
     # A total that is only for display adds nothing to what is said of its terms.
-    named = [name for name in left if name not in facility.derived or not _has_any(facility, name, left)]
+    totals = [name for name, each in facility.derived.items() if set(each.terms) & set(left)]
     return [
         f"{name} is a power that is logged, but is in no heat balance. If its heat enters or leaves the "
         "metered space, the result is wrong by that much: make it a term of the power, under [derived]"
-        for name in named
+        for name in left
+        if name not in totals
     ]
 
 
@@ -82,10 +83,6 @@ def limit_warnings(facility: Facility) -> list[str]:
         "no temperature has a trip limit, so the run will not stop if the box overheats or freezes: "
         "give the air's quantity one, such as trip = [5, 45]"
     ]
-
-
-def _has_any(facility: Facility, name: str, terms: list[str]) -> bool:
-    return not set(facility.derived[name].terms).isdisjoint(terms)
 
 
 def _impossible_values(value: Any, place: str) -> Iterator[str]:

@@ -9,11 +9,10 @@ from hotbox.facility.base import Facility
 from hotbox.facility.calibration import Calibration
 from hotbox.facility.measured import MeasuredBox
 from hotbox.facility.simulation import Simulation
+from hotbox.physics.films import REFERENCE
 from hotbox.physics.layers import DEFAULT_EMITTANCE, Emittance, Layers, Share, Surround, Wall
 from hotbox.schema import Model, NonNegative, Number, Positive
 
-#: m²·K/W, RP-515's. They stand in where a method needs a film and the file states none.
-TYPICAL_INSIDE_FILM, TYPICAL_OUTSIDE_FILM = 0.079, 0.055
 _LAYERS_OR_TABLE = "give either its layers or a table of its transfer function"
 _SAME_AREA = 0.002  # areas are written to three or four digits
 
@@ -177,10 +176,10 @@ class HotBox(Facility):
 
     @property
     def warm_film(self) -> float:
-        """``inside_film``, or else a typical one."""
-        return self.inside_film or TYPICAL_INSIDE_FILM
+        """``inside_film``, or else RP-515's, as a typical one."""
+        return self.inside_film or REFERENCE.inside
 
     @property
     def cold_film(self) -> float:
-        """``outside_film``, or else a typical one."""
-        return self.outside_film or TYPICAL_OUTSIDE_FILM
+        """``outside_film``, or else RP-515's, as a typical one."""
+        return self.outside_film or REFERENCE.outside

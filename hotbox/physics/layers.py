@@ -5,6 +5,7 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from hotbox.errors import InputError
+from hotbox.physics.films import REFERENCE
 from hotbox.schema import Model, NonNegative, Number, Positive
 from hotbox.sensor_entry import SensorEntry
 
@@ -86,8 +87,8 @@ class Wall(Model):
     """
 
     name: str = ""
-    inside_film: NonNegative = 0.079
-    outside_film: NonNegative = 0.055
+    inside_film: NonNegative = REFERENCE.inside
+    outside_film: NonNegative = REFERENCE.outside
     layer: Layers = ()
     path: Annotated[tuple[HeatPath, ...], Field(max_length=MAX_PATHS)] = ()
     area: Positive | None = None

@@ -8,13 +8,13 @@ from hotbox.analysis.blanket.estimate import NOISE, AdmittanceEstimate
 from hotbox.analysis.blanket.modes import STEADY_TERMS
 from hotbox.analysis.sections import SidewaysBalance
 from hotbox.constants import NORMAL_95
+from hotbox.facility.accuracy import THERMOMETER_K
 from hotbox.facility.blanket import FACES, guard_name
 
 #: Shares of the entering heat: the least that is called a leak, and what a sound check must catch.
 LEAST_LEAK, BLUNT = 0.025, 0.10
 _LEAST_LEAK_IF_FRAMED = 0.08  # its sensors only sample the area, and include those at the edge
 _NORMAL_99 = 2.58
-_THERMOMETER_ACCURACY_K = 0.1
 _SCANS_PER_H = 60
 
 
@@ -44,7 +44,7 @@ def _thermometer_variance(found: AdmittanceEstimate) -> float:
         names = np.array(unit.array_names(face))[used]
         for group in (names, [guard_name(face)]):
             limits = [
-                _THERMOMETER_ACCURACY_K if (given := unit.quantities[name].accuracy) is None else given
+                THERMOMETER_K if (given := unit.quantities[name].accuracy) is None else given
                 for name in group
                 for _ in unit.sensors_of(name)
             ]

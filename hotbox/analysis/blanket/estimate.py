@@ -14,13 +14,13 @@ from hotbox.analysis.log import Log
 from hotbox.arrays import Complexes, Floats
 from hotbox.constants import NORMAL_95
 from hotbox.errors import InputError
+from hotbox.facility.accuracy import METER_SHARE
 from hotbox.facility.blanket import FACES, BlanketUnit, power_name
 from hotbox.physics.modal import ModalWall, mode_shapes
 
 PERIODS_H = (48.0, 24.0, 12.0, 6.0, 3.0)
 KEYS = ("inv_b", "d_over_b", "a_over_b")
 NOISE = "noise"
-_POWER_ACCURACY = 0.01
 _LEAST_DRIVE = 0.5  # W/m², rms
 _LEAST_SWING_K = 0.01
 #: A record shorter than this many of the wall's slowest time constant, within these hours, has too few
@@ -55,7 +55,7 @@ class AdmittanceEstimate:
         """For each fixed source of error, the changes in the wall's flux that one sigma of it makes."""
         data, one_face = self.fit.data, np.eye(2)[:, :, None] / NORMAL_95
         meters = [self.unit.quantities[power_name(face)].accuracy for face in FACES]
-        power = np.array([[_POWER_ACCURACY if each is None else each] for each in meters]) * data.heater
+        power = np.array([[METER_SHARE if each is None else each] for each in meters]) * data.heater
         shares = np.array([[blanket.accuracy] for blanket in self.unit.pair])
         blankets = [one_face * shares * part for part in data.blanket_flux(self.unit)]
         return {"power meters": one_face * power, "blanket calibration": np.concatenate(blankets)}

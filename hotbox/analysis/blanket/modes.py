@@ -41,7 +41,8 @@ class ModalFit:
         steady = np.array([[inside - outside, outside - inside], [inside, 0 * inside], [0 * inside, outside]])
         driven, free = mode_terms(self.data, self.shapes)
         free = np.concatenate([free, np.eye(2)[:, :, None] * np.ones(len(inside))])
-        ends = (free[:, None] * _stretch_masks(self.data)[:, None]).reshape(-1, *self.flux.shape)
+        in_stretch = np.eye(len(self.data.scans))[:, self.data.stretch]
+        ends = (free[:, None] * in_stretch[:, None]).reshape(-1, *self.flux.shape)
         return np.concatenate([steady, driven, ends])
 
     @cached_property
@@ -101,7 +102,3 @@ def mode_terms(data: Spectra, shapes: Floats) -> tuple[Complexes, Complexes]:
     lag = 1 / (1 + np.exp(shapes[0])[:, None] * data.s)
     driven = (1 - lag) * (direction @ data.temperature)
     return direction[:, :, None] * driven[:, None], direction[:, :, None] * lag[:, None]
-
-
-def _stretch_masks(data: Spectra) -> Floats:
-    return np.eye(len(data.scans))[:, data.stretch]

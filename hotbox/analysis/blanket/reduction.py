@@ -7,13 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from hotbox.analysis.blanket.balance import BLUNT, balance
-from hotbox.analysis.blanket.estimate import (
-    NOISE,
-    PERIODS_H,
-    AdmittanceEstimate,
-    estimate,
-    total,
-)
+from hotbox.analysis.blanket.estimate import NOISE, PERIODS_H, AdmittanceEstimate, estimate, total
 from hotbox.analysis.blanket.measured import Measured, measured
 from hotbox.analysis.log import Log
 from hotbox.analysis.result import ResponsePoint, Result

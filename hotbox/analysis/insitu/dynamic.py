@@ -12,7 +12,7 @@ from scipy.special import ndtr
 from hotbox.analysis.insitu.anderson import CAPACITY_TOLERANCE
 from hotbox.analysis.insitu.candidates import Candidate, Fits, Scales
 from hotbox.analysis.insitu.design import NOISES, TAUS_H, Design, design
-from hotbox.analysis.insitu.record import Accuracy, Record
+from hotbox.analysis.insitu.record import Accuracy, Record, Residuals
 from hotbox.arrays import Floats
 from hotbox.constants import NORMAL_95
 
@@ -46,9 +46,7 @@ class DynamicFit:
     time_constant_h: float
     decrement: float
     """The share of the daily cycle outside that gets through."""
-    hours: Floats
-    measured: Floats
-    fitted: Floats
+    residuals: Residuals
 
     @property
     def sign_known(self) -> bool:
@@ -82,9 +80,7 @@ def fit_dynamic(record: Record, accuracy: Accuracy) -> DynamicFit | None:
         stored=stored,
         time_constant_h=float(np.exp(weights.sum(axis=(1, 2)) @ np.log(TAUS_H[_SLOWEST]))),
         decrement=best.decrement(noise, mass),
-        hours=terms.hours,
-        measured=sign * terms.terms[-1],
-        fitted=sign * best.flux(noise, mass),
+        residuals=Residuals(terms.hours, sign * terms.terms[-1], sign * best.flux(noise, mass)),
     )
 
 
@@ -138,11 +134,8 @@ def _stacked(fits: list[Fits]) -> Fits:
 def _quantiles(weights: Floats, means: Floats, errors: Floats) -> tuple[float, float, float]:
     """The 2.5, 50 and 97.5 % points of a mixture of normal distributions, by bisection."""
     counted = weights > 1e-5
-    weights, means, errors = (
-        weights[counted] / weights[counted].sum(),
-        means[counted],
-        errors[counted] + 1e-12,
-    )
+    means, errors = means[counted], errors[counted] + 1e-12
+    weights = weights[counted] / weights[counted].sum()
     low, high = np.full(3, np.min(means - 3 * errors)), np.full(3, np.max(means + 3 * errors))
     for _ in range(30):
         middle = (low + high) / 2

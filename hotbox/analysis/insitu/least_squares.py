@@ -9,7 +9,7 @@ from scipy.special import stdtrit
 
 from hotbox.analysis.insitu.design import mean_width_h
 from hotbox.analysis.insitu.dynamic import THINNED_H
-from hotbox.analysis.insitu.record import Record
+from hotbox.analysis.insitu.record import Record, Residuals
 from hotbox.arrays import Floats
 
 _CELLS = 12
@@ -48,9 +48,7 @@ class SlabFit:
     capacity_error: float
     conductivity_per_k_error: float
     autocorrelation: float
-    hours: Floats
-    measured: Floats
-    fitted: Floats
+    residuals: Residuals
 
 
 def crank_nicolson(slab: Slab, edges: Floats, step_s: float, bulge: Floats | None = None) -> Floats:
@@ -100,16 +98,9 @@ def fit_slab(record: Record, rough_r: float, rough_time_constant_h: float) -> Sl
         residuals = problem.measured - problem.flux(found)
         problem.noise = max(float(np.sqrt(np.mean(residuals**2))), problem.noise / 50)
     errors, correlation = _errors(fit.jac[: len(residuals)], residuals, problem.noise)
-    return SlabFit(
-        problem.slab(found),
-        errors[0],
-        float(np.hypot(errors[0], errors[1])),
-        errors[6] / 100,
-        correlation,
-        problem.hours,
-        problem.measured,
-        problem.measured - residuals,
-    )
+    compared = Residuals(problem.hours, problem.measured, problem.measured - residuals)
+    capacity_error = float(np.hypot(errors[0], errors[1]))
+    return SlabFit(problem.slab(found), errors[0], capacity_error, errors[6] / 100, correlation, compared)
 
 
 def _errors(slopes: Floats, residuals: Floats, noise: float) -> tuple[list[float], float]:

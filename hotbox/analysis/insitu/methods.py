@@ -13,7 +13,7 @@ from hotbox.analysis.insitu.design import MOST_GAPS
 from hotbox.analysis.insitu.dynamic import DynamicFit
 from hotbox.analysis.insitu.least_squares import SlabFit
 from hotbox.analysis.insitu.record import Accuracy, Record
-from hotbox.analysis.insitu.result import UNBOUNDED_R, Estimate, Residuals
+from hotbox.analysis.insitu.result import UNBOUNDED_R, Estimate
 
 #: C1155 6.5.2.2: the uncertainty at 95 % that a fit must reach.
 WIDEST = 0.10
@@ -52,14 +52,13 @@ def by_dynamic(record: Record, fit: DynamicFit, window: checks.Window, accuracy:
         *checks.steadiness(record, window),
         *_faults(record),
     ]
-    residuals = Residuals(fit.hours, fit.measured, fit.fitted)
     details = {
         "time_constant_h": fit.time_constant_h,
         "decrement": fit.decrement,
         "stored": fit.stored,
-        "residual_rms": residuals.rms,
+        "residual_rms": fit.residuals.rms,
     }
-    return Estimate(r, limits, tuple(tests), details, residuals)
+    return Estimate(r, limits, tuple(tests), details, fit.residuals)
 
 
 def iso_checks(record: Record, stored: float) -> list[Check]:
@@ -120,8 +119,7 @@ def by_storage(
 
 def by_least_squares(record: Record, fit: SlabFit, dynamic: Estimate, accuracy: Accuracy) -> Estimate:
     """A slab may not be the wall, which its own interval cannot show; so it also spans the dynamic fit's."""
-    slab, residuals = fit.slab, Residuals(fit.hours, fit.measured, fit.fitted)
-    error = fit.r_error / slab.r
+    slab, error = fit.slab, fit.r_error / fit.slab.r
     reason = "the fit leaves R uncertain by {}"
     tests = [*checks.sampling(record), at_most("fit", "Uncertainty of the fit", fit.r_error, WIDEST, reason)]
     details = {
@@ -131,11 +129,11 @@ def by_least_squares(record: Record, fit: SlabFit, dynamic: Estimate, accuracy: 
         "conductivity_per_k_error": fit.conductivity_per_k_error,
         "capacity": slab.capacity,
         "capacity_error": fit.capacity_error * slab.capacity,
-        "residual_rms": residuals.rms,
+        "residual_rms": fit.residuals.rms,
         "residual_autocorrelation": fit.autocorrelation,
     }
     limits = _spanning(_with_sensors(1 / slab.r, error, error, record, accuracy), dynamic)
-    return Estimate(slab.r, limits, (*tests, *_confirmation(slab.r, dynamic)), details, residuals)
+    return Estimate(slab.r, limits, (*tests, *_confirmation(slab.r, dynamic)), details, fit.residuals)
 
 
 def _half_width(r: float, limits: tuple[float, float]) -> float:

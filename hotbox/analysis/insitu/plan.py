@@ -7,11 +7,11 @@ from dataclasses import dataclass, fields
 
 from hotbox.analysis.insitu import flanders
 from hotbox.analysis.insitu.anderson import cycle_band, storage_factors
+from hotbox.analysis.insitu.checks import FEWEST_DAYS
 from hotbox.errors import InputError
 from hotbox.physics.layers import Wall
 from hotbox.physics.transmission import admittances, laplace
 
-FEWEST_DAYS = 3
 MOST_DAYS = 365
 
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -36,6 +37,19 @@ class Accuracy:
     def difference(self) -> float:
         """Of the difference between the thermometers, K."""
         return self.temperature * 2**0.5
+
+
+class Residuals(NamedTuple):
+    """A model's flux beside the measured one, W/m²."""
+
+    hours: Floats
+    measured: Floats
+    fitted: Floats
+
+    @property
+    def rms(self) -> float:
+        """Of the difference."""
+        return float(np.sqrt(np.mean((self.measured - self.fitted) ** 2)))
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,27 +7,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from hotbox.analysis.insitu.checks import Check
-from hotbox.analysis.insitu.record import Accuracy, Record
+from hotbox.analysis.insitu.record import Accuracy, Record, Residuals
 from hotbox.analysis.insitu.summation import area_weighted_r, area_weighted_temperature
+from hotbox.analysis.json_values import jsonable
 from hotbox.arrays import Floats
 from hotbox.physics.films import Films
 
 METHODS = ("dynamic", "summation", "storage", "least-squares")
 #: m²·K/W, more than any wall has. An interval that ends here has no upper end.
 UNBOUNDED_R = 100.0
-
-
-class Residuals(NamedTuple):
-    """A model's flux beside the measured one, W/m²."""
-
-    hours: Floats
-    measured: Floats
-    fitted: Floats
-
-    @property
-    def rms(self) -> float:
-        """Of the difference."""
-        return float(np.sqrt(np.mean((self.measured - self.fitted) ** 2)))
 
 
 class Course(NamedTuple):
@@ -216,14 +204,4 @@ class InSituResult:
             "areas": self.areas,
             "warnings": self.warnings,
         }
-        return {key: _plain(value) for key, value in content.items()}
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {key: _plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    if isinstance(value, float):
-        return float(value) if math.isfinite(value) else None
-    return value
+        return dict(jsonable(content))

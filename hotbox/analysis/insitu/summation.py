@@ -34,13 +34,13 @@ class Summation:
     mean_temperature: float
 
 
-def summation(record: Record, interval_h: float = INTERVAL_H) -> Summation:
+def summation(record: Record) -> Summation:
     """Everything that the technique makes of a record."""
-    stretches = _stretches(record, interval_h)
+    stretches = _stretches(record)
     values = tuple(r for _, r in stretches)
     return Summation(
         r=resistance(record),
-        convergence_factor=float(convergence_factors(record, interval_h)[-1]),
+        convergence_factor=float(convergence_factors(record)[-1]),
         converged_after_h=stretches[0][0] if stretches else np.nan,
         independent_r=values,
         variation=variation(values),
@@ -63,10 +63,10 @@ def ratio(above: Floats, below: Floats) -> Floats:
     return above / np.where(below == 0, np.nan, below)
 
 
-def convergence_factors(record: Record, interval_h: float = INTERVAL_H) -> Floats:
+def convergence_factors(record: Record) -> Floats:
     """Eq. 3 at each row, as an absolute value; NaN during the first interval."""
     r = running_r(record)
-    earlier = np.interp(record.hours - interval_h + 1e-9, record.hours, r, left=np.nan)
+    earlier = np.interp(record.hours - INTERVAL_H + 1e-9, record.hours, r, left=np.nan)
     return np.abs(ratio(r - earlier, r))
 
 
@@ -100,13 +100,13 @@ def area_weighted_temperature(values: Sequence[float], areas: Sequence[float] | 
     return float(np.average(values, weights=areas))
 
 
-def _stretches(record: Record, interval_h: float) -> list[tuple[float, float]]:
+def _stretches(record: Record) -> list[tuple[float, float]]:
     """The length and R of each successive stretch that meets the test of 6.5.1.2."""
     found: list[tuple[float, float]] = []
     first, rows = 0, _FIRST_ROWS
     while first < len(record.time) - 1:
         part = record.rows(first, first + rows)
-        if (row := _first_converged(part, interval_h)) is not None:
+        if (row := _first_converged(part)) is not None:
             found.append((float(part.hours[row]), float(running_r(part)[row])))
             first, rows = first + row + 1, 2 * (row + 1)
         elif first + rows < len(record.time):
@@ -116,9 +116,9 @@ def _stretches(record: Record, interval_h: float) -> list[tuple[float, float]]:
     return found
 
 
-def _first_converged(record: Record, interval_h: float) -> int | None:
-    below = (convergence_factors(record, interval_h) < LIMIT) & (running_r(record) > 0)
+def _first_converged(record: Record) -> int | None:
+    below = (convergence_factors(record) < LIMIT) & (running_r(record) > 0)
     logged_h = np.cumsum(record.weights_h)  # a gap shows nothing, so it does not count
     last_above_h = np.maximum.accumulate(np.where(below, 0, logged_h))
-    rows = np.flatnonzero(logged_h - last_above_h >= _PERIODS_BELOW * interval_h - 1e-6)
+    rows = np.flatnonzero(logged_h - last_above_h >= _PERIODS_BELOW * INTERVAL_H - 1e-6)
     return int(rows[0]) if len(rows) else None
