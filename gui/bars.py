@@ -8,10 +8,11 @@ from gui.names import sentence
 from gui.session import Session
 from gui.units import local_time
 from gui.widgets.fields import speed_choice
-from gui.widgets.layout import button, column, label, row, set_tone, shrinking
+from gui.widgets.layout import button, column, grow, label, row, set_tone, shrinking
 from hotbox.api.models import State
 from hotbox.lab.model import IDLE, STOPPED, LabEvent, Start, Status
 
+_MARGIN = 14, 6, 10, 6
 _STATES: dict[str, tuple[str, str]] = {
     STOPPED: ("■ Service stopped", "danger"),
     IDLE: ("○ Idle", "muted"),
@@ -51,10 +52,8 @@ class StateBar(QFrame):
         tip = "Heater off, and the chambers to room temperature, at once. A run can be resumed afterwards."
         self.make_safe = button("Make safe", session.make_safe, "danger", tip)
         self.make_safe.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # a stray space bar must not stop a run
-        layout = row(self.state, self.test, self._clock, self.speed, self.make_safe, spacing=14)
-        layout.setContentsMargins(14, 6, 10, 6)
-        layout.setStretch(1, 1)
-        self.setLayout(layout)
+        parts = self.state, grow(self.test), self._clock, self.speed, self.make_safe
+        self.setLayout(row(*parts, margin=_MARGIN, spacing=14))
         session.polled.connect(self._show)
 
     def _show(self, status: Status) -> None:
@@ -65,7 +64,8 @@ class StateBar(QFrame):
         set_tone(self.state, tone)
         test = status.test
         self.test.setText(f"Test {test.id}: {test.sequence} on {test.specimen}" if test else "")
-        self._clock.setText("Simulated lab · " * status.simulated + local_time(status.time))
+        now = local_time(status.time)
+        self._clock.setText(f"Simulated lab · {now}" if status.simulated else now)
         self.speed.setVisible(status.speed is not None)
         if status.speed is not None and not self.speed.hasFocus():
             self.speed.select(status.speed, f"{status.speed:g} × real time")
@@ -80,10 +80,8 @@ class AlarmBar(QFrame):
         self._session, self._number = session, 0
         self.text, self.advice = label(tone="heading", wrap=True), label(wrap=True)
         self.acknowledge = button("Acknowledge", self._acknowledge, tip="This does not resume a run.")
-        layout = row(column(self.text, self.advice, spacing=2), self.acknowledge)
-        layout.setContentsMargins(14, 8, 10, 8)
-        layout.setStretch(0, 1)
-        self.setLayout(layout)
+        words = column(self.text, self.advice, spacing=2)
+        self.setLayout(row(grow(words), self.acknowledge, margin=(14, 8, 10, 8)))
         self.hide()
         session.polled.connect(self._show)
 
@@ -91,8 +89,8 @@ class AlarmBar(QFrame):
         self.setVisible(bool(status.alarms))
         if status.alarms:
             alarm = min(status.alarms, key=lambda each: (each.kind != "unsafe", each.id))
-            count = f" 1 of {len(status.alarms)}" * (len(status.alarms) > 1)
-            when = local_time(alarm.time) + " by the computer's clock" * status.simulated
+            count = f" 1 of {len(status.alarms)}" if len(status.alarms) > 1 else ""
+            when = local_time(alarm.time) + (" by the computer's clock" if status.simulated else "")
             self.text.setText(f"▲ Alarm{count}, {when}. {sentence(alarm.text)}")
             self.advice.setText(_advice(alarm, status))
             if alarm.id != self._number:
@@ -112,10 +110,7 @@ class NoticeBar(QFrame):
         self._session, self.text = session, label(wrap=True)
         self.start = button("Start the service", session.start_service)
         self.mounted = button("It is mounted: start", lambda: session.act(session.lab.confirm))
-        layout = row(self.text, self.start, self.mounted)
-        layout.setContentsMargins(14, 6, 10, 6)
-        layout.setStretch(0, 1)
-        self.setLayout(layout)
+        self.setLayout(row(grow(self.text), self.start, self.mounted, margin=_MARGIN))
         self.hide()
         session.polled.connect(self._show)
 

@@ -10,8 +10,6 @@ from hotbox.api.models import KINDS
 from hotbox.lab.client import Lab
 from hotbox.lab.folder import Folder, default_folder
 
-#: By the kind of facility.
-
 
 def usual_folder(last_used: str) -> Path:
     """The command line's default, unless that is only a fallback and another lab was used last."""

@@ -9,7 +9,7 @@ from gui.session import Session
 from gui.units import Unit
 from gui.widgets.dialogs import Prompt, confirm
 from gui.widgets.fields import NumberField
-from gui.widgets.layout import form, panel
+from gui.widgets.layout import form
 from gui.widgets.person import OperatorField
 from hotbox.api.models import Action
 from hotbox.lab.client import ALLOWED, Lab
@@ -87,6 +87,4 @@ def _ask_for_note(parent: QWidget, session: Session, title: str, question: str) 
         with closing(Lab(session.lab.folder.path, operator.name() or session.lab.user)) as lab:
             lab.order(Action.NOTE, note.text().strip())
 
-    fields = panel(form(("&Note", note), ("&Operator", operator)))
-    fields.setFocusProxy(note)
-    Prompt(parent, title, question, fields, add).open()
+    Prompt(parent, title, question, form(("&Note", note), ("&Operator", operator)), add).open()

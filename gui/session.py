@@ -17,7 +17,7 @@ from gui.worker import Work
 from hotbox.api.models import KINDS, Facility, Source, facility_source, parse_facility
 from hotbox.lab.client import Lab
 from hotbox.lab.folder import Folder
-from hotbox.lab.model import STOPPED, Status
+from hotbox.lab.model import STOPPED, Status, Test
 
 _POLL_MS = 300
 _SILENT_S = 20.0
@@ -59,10 +59,8 @@ class Session(QObject):
             self.status = status = self.lab.status()
             kind = status.readings.kind if status.readings else self.facility.kind
             if (key := (kind, status.test and status.test.id)) != self._facility_key:
-                self.facility, self._facility_key = (
-                    parse_facility(facility_of_kind(self.lab.folder, kind)),
-                    key,
-                )
+                self.facility = parse_facility(facility_of_kind(self.lab.folder, kind))
+                self._facility_key = key
             self.lab.folder.settings()  # the status does without them, but their faults must be seen
             self.trouble = ""
         except EXPECTED as error:
@@ -93,6 +91,11 @@ class Session(QObject):
                 return action(lab)
 
         return work
+
+    def open_result(self, test: Test | None) -> None:
+        """On the Results page, if the test has a file."""
+        if test and test.file:
+            self.open_requested.emit(self.lab.folder.path / test.file)
 
     def start_service(self) -> None:
         """Unless it runs."""

@@ -15,9 +15,8 @@ class Legend(Table):
     """Ticking a row shows its curve."""
 
     def __init__(self) -> None:
-        super().__init__(["", ""], stretch=[0], right=[1])
+        super().__init__(["", ""], stretch=[0], right=[1], name="Curves")
         self.setSelectionMode(Table.SelectionMode.NoSelection)
-        self.setAccessibleName("Curves")
         self.verticalHeader().setMinimumSectionSize(10)
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
         self.horizontalHeader().hide()

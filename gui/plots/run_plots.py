@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QPointF, Qt, Signal
+from PySide6.QtCore import QEvent, QPointF, Signal
 from PySide6.QtGui import QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
@@ -19,7 +19,7 @@ from gui.plots.series import Series
 from gui.preferences import theme, unit
 from gui.units import local_time
 from gui.widgets.fields import Choice
-from gui.widgets.layout import clear, column, label, panel, row, shrinking
+from gui.widgets.layout import centred, clear, column, grow, label, panel, row, shrinking
 from hotbox.api.models import Event, Facility, Level, Outcome, Trace
 
 _WHOLE, _BY_HAND = math.inf, 0.0
@@ -73,22 +73,18 @@ class RunPlots(QWidget):
     def __init__(self, empty: str = "", legend: bool = True) -> None:
         """Without a ``legend``, the plots are equally high, and all their curves are drawn."""
         super().__init__()
-        self.span, self.legend = Choice(_SPANS_H, letters=9), Legend()
+        self.span, self.legend = Choice(_SPANS_H, letters=9, name="Time span"), Legend()
         self._has_legend = legend
-        self.readout, self._empty = shrinking(label(tone="muted")), label(empty, "muted", wrap=True)
-        self._empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.readout, self._empty = shrinking(label(tone="muted")), centred(label(empty, "muted", wrap=True))
         self.strips: list[_Strip] = []
-        self._stack, self._range = column(spacing=0), (0.0, 1.0)
+        self._stack, self.in_view = column(spacing=0), (0.0, 1.0)
+        """``in_view`` is the first and the last time."""
         self._pointer: float | None = None
-        self.span.setAccessibleName("Time span")
         self.span.activated.connect(self._follow)
         self.legend.itemChanged.connect(self._choose_strips)
-        top, body = row(self.readout, self.span), row(self._stack, self.legend, spacing=4)
-        top.setStretch(0, 1)
-        body.setStretch(0, 1)
-        self._body = panel(body)
+        self._body = panel(row(grow(self._stack), self.legend, spacing=4))
         self.legend.setVisible(legend)
-        self.bar = panel(top)
+        self.bar = panel(row(grow(self.readout), self.span))
         """The read-out and the span, which a page may move elsewhere."""
         self.setLayout(column(self.bar, self._empty, self._body, spacing=2))
         self.bar.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
@@ -135,11 +131,6 @@ class RunPlots(QWidget):
         self._left_out = ranges
         self._follow()
 
-    @property
-    def in_view(self) -> tuple[float, float]:
-        """The first and the last time."""
-        return self._range
-
     def redraw(self) -> None:
         """Make the plots again, in the present theme and units."""
         clear(self._stack)
@@ -157,7 +148,7 @@ class RunPlots(QWidget):
     def show_range(self, start: float, end: float) -> None:
         """Stay on this stretch of time, whatever scans come."""
         self.span.select(_BY_HAND)
-        self._range = start, end
+        self.in_view = start, end
         self._draw()
 
     def see_all(self) -> None:
@@ -191,7 +182,7 @@ class RunPlots(QWidget):
         if self.strips and self.span.value() != _BY_HAND:
             first, last = self.series.span
             start = max(first, last - 3600 * self.span.value())
-            self._range = start, max(last, start + _SHORTEST_S)
+            self.in_view = start, max(last, start + _SHORTEST_S)
         for strip in self.strips:
             strip.marks.show_marks(self._bands, self._events, left_out=self._left_out)
         self._draw()
@@ -200,10 +191,10 @@ class RunPlots(QWidget):
     def _draw(self) -> None:
         if self.strips:
             pixels = self.width() - (self.legend.width() if self._has_legend else 0)
-            time, values = self.series.outline(*self._range, max(pixels, 300))
+            time, values = self.series.outline(*self.in_view, max(pixels, 300))
             shown = {row: each for row, each in enumerate(self._channels) if self.legend.is_shown(row)}
             for strip in self.strips:
-                strip.box.setXRange(*self._range, padding=0)
+                strip.box.setXRange(*self.in_view, padding=0)
                 strip.draw(time, values, shown)
 
     def _hover(self, strip: _Strip, place: QPointF) -> None:
@@ -224,7 +215,7 @@ class RunPlots(QWidget):
         self.legend.show_values(scan[1].tolist() if scan else None)
         if when is None:
             return self.readout.setText(f"Last scan {local_time(self.series.span[1])}")
-        reach = (self._range[1] - self._range[0]) / 150
+        reach = (self.in_view[1] - self.in_view[0]) / 150
         said = [sentence(e.text) for e in self._events if abs(e.time - when) <= reach][-1:]
         steps = [band.name for band in self._bands if band.start < when <= band.end]
         self.readout.setText(" · ".join([local_time(when), *(steps if scan else ["no scan"]), *said]))

@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection, Sequence
 
 import numpy as np
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import Signal
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
@@ -15,7 +15,7 @@ from gui.plots.run_plots import RunPlots
 from gui.plots.thermometers import Thermometers
 from gui.units import local_time
 from gui.widgets.fields import Choice
-from gui.widgets.layout import column, label, panel, row, shrinking
+from gui.widgets.layout import centred, column, grow, label, panel, row, shrinking
 from hotbox.api.models import Facility, Sensor, SensorMean, Trace
 
 _COLOURS = {"highest": 1, "lowest": 4, "mean": 6, "sensor": 3}
@@ -35,23 +35,16 @@ class SensorPlots(QWidget):
 
     def __init__(self, empty: str = "") -> None:
         super().__init__()
-        self.groups, self.sensors = Choice(letters=11), Choice(letters=13)
-        self.groups.setAccessibleName("Group of sensors")
-        self.sensors.setAccessibleName("Sensor")
-        self.map, self.plots, self.key = FaceMap(), RunPlots(legend=False), Key()
-        self.caption, self._empty = shrinking(label(tone="muted")), label(empty, "muted", wrap=True)
-        for each in (self.caption, self._empty):
-            each.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        left, right = (
-            column(row(self.groups, self.sensors), self.map, self.caption, spacing=2),
-            column(self.plots, self.key, spacing=2),
+        self.groups, self.sensors = (
+            Choice(letters=11, name="Group of sensors"),
+            Choice(letters=13, name="Sensor"),
         )
-        left.setStretch(1, 1)
-        right.setStretch(0, 1)
-        both = row(left, right)
-        both.setStretch(0, 2)
-        both.setStretch(1, 3)
-        self._body = panel(both)
+        self.map, self.plots, self.key = FaceMap(), RunPlots(legend=False), Key()
+        self.caption = centred(shrinking(label(tone="muted")))
+        self._empty = centred(label(empty, "muted", wrap=True))
+        left = column(row(self.groups, self.sensors), grow(self.map), self.caption, spacing=2)
+        right = column(grow(self.plots), self.key, spacing=2)
+        self._body = panel(row(grow(left, 2), grow(right, 3)))
         self.setLayout(column(self._empty, self._body))
         self.groups.activated.connect(self._choose_group)
         self.sensors.activated.connect(self._choose_sensor)

@@ -9,8 +9,16 @@ from numpy.typing import NDArray
 
 from hotbox.api.models import SCAN_S, Floats
 
-GAP_S = 2.5 * SCAN_S
+_GAP_S = 2.5 * SCAN_S
 _WIDTHS_S = tuple(SCAN_S * 2.0**power for power in range(1, 14))
+
+
+def nearest_scan(time: Floats, when: float) -> int | None:
+    """Its index, unless ``when`` lies in a gap or outside the run."""
+    after = int(np.searchsorted(time, when))
+    near = [index for index in (after - 1, after) if 0 <= index < len(time)]
+    index = min(near, key=lambda each: abs(time[each] - when), default=None)
+    return None if index is None or abs(time[index] - when) > _GAP_S else index
 
 
 class _Intervals:
@@ -70,14 +78,10 @@ class Series:
                 level.catch_up(finer)
 
     def at(self, when: float) -> tuple[float, Floats] | None:
-        """The nearest scan, unless ``when`` lies in a gap or outside the run."""
+        """The time and the values of the `nearest_scan`."""
         time, _, values, _ = self._levels[0].rows()
-        after = int(np.searchsorted(time, when))
-        near = [index for index in (after - 1, after) if 0 <= index < len(time)]
-        index = min(near, key=lambda each: abs(time[each] - when), default=None)
-        if index is None or abs(time[index] - when) > GAP_S:
-            return None
-        return float(time[index]), values[index].astype(float)
+        index = nearest_scan(time, when)
+        return None if index is None else (float(time[index]), values[index].astype(float))
 
     def outline(self, start: float, end: float, pixels: int) -> tuple[Floats, Floats]:
         """Times and rows of values that draw as the scans would, with a row of NaN in each gap."""
@@ -89,5 +93,5 @@ class Series:
         time = np.column_stack([first, last]).ravel()
         pairs = np.stack([np.where(falling, high, low), np.where(falling, low, high)], axis=1)
         values = pairs.reshape(len(time), low.shape[1]).astype(float)
-        gaps = 2 * (np.flatnonzero(first[1:] - last[:-1] > GAP_S) + 1)
+        gaps = 2 * (np.flatnonzero(first[1:] - last[:-1] > _GAP_S) + 1)
         return np.insert(time, gaps, time[gaps - 1]), np.insert(values, gaps, np.nan, axis=0)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from gui.plots.series import GAP_S
+from gui.plots.series import nearest_scan
 from hotbox.api.models import Facility, Floats, Sensor, Trace
 
 
@@ -48,14 +48,10 @@ class Thermometers:
 
     def at(self, group: str, when: float | None) -> tuple[Floats, NDArray[np.bool_]]:
         """A group's readings in the nearest scan, by default the last, and whether each was believed."""
-        time, rows = self._time[: self.count], self._rows[group]
-        if when is None:
-            index = self.count - 1
-        else:
-            after = int(np.searchsorted(time, when))
-            index = min({max(after - 1, 0), min(after, self.count - 1)}, key=lambda n: abs(time[n] - when))
-            if abs(time[index] - when) > GAP_S:
-                return np.full(len(self.groups[group]), np.nan), np.ones(len(self.groups[group]), bool)
+        rows = self._rows[group]
+        index = self.count - 1 if when is None else nearest_scan(self._time[: self.count], when)
+        if index is None:
+            return np.full(len(self.groups[group]), np.nan), np.ones(len(self.groups[group]), bool)
         return self._values[rows, index].astype(float), self._used[rows, index]
 
     def curves(self, group: str, sensor: int | None, since: int = 0) -> Trace:

@@ -99,11 +99,8 @@ class AcceptanceStep(Step):
 
     def _done(self, outcome: Acceptance, transcript: Path) -> None:
         self.outcome = outcome
-        tell(
-            self.news,
-            f"{outcome.conclusion} Its transcript is {transcript.name}.",
-            "good" if outcome.ok else "danger",
-        )
+        tone = "good" if outcome.ok else "danger"
+        tell(self.news, f"{outcome.conclusion} Its transcript is {transcript.name}.", tone)
         self._set_running(False)
 
     def _failed(self, why: str) -> None:

@@ -35,8 +35,7 @@ class BoxStep(Step):
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
         self._boxes = shipped_boxes()
-        self.boxes = Table(["Box", "What it is"], stretch=[1])
-        self.boxes.setAccessibleName("Shipped boxes")
+        self.boxes = Table(["Box", "What it is"], stretch=[1], name="Shipped boxes")
         self.boxes.fill([sentence(box.title), box.about] for box in self._boxes)
         self.boxes.fit_height(7)
         self.boxes.select(0)
@@ -65,4 +64,4 @@ class BoxStep(Step):
 
     def _start(self) -> None:
         self._offered.clear()
-        self.setup.draft.replace(self._boxes[min(self.boxes.selected(), default=0)].source.text, "start")
+        self.setup.draft.replace(self._boxes[self.boxes.chosen(0)].source.text, "start")

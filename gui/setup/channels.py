@@ -28,8 +28,13 @@ def parse_channels(text: str) -> list[int | str]:
         if ends:
             channels += range(int(ends[1]), int(ends[2]) + 1)
         elif part := part.strip():
-            channels.append(int(part) if re.fullmatch(r"0|[1-9][0-9]{0,8}", part) else part)
+            channels.append(as_channel(part))
     return channels
+
+
+def as_channel(text: str) -> int | str:
+    """A number, unless that would change how it is written."""
+    return int(text) if re.fullmatch(r"0|[1-9][0-9]{0,8}", text) else text
 
 
 def channels_text(entries: list[Entry]) -> str:

@@ -1,21 +1,18 @@
 """The instruments: their models, their addresses, and a test of each link."""
 
-import re
 import shutil
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtWidgets import QLineEdit
-
 from gui.failures import EXPECTED, explain
 from gui.names import sentence, words
-from gui.pages.editor.draft import tables_in
+from gui.pages.editor.draft import table_in, tables_in
 from gui.pages.editor.form import Field, Form
 from gui.setup.address import NETWORK, OTHER, SERIAL, Address
-from gui.setup.step import Setup, Step
-from gui.widgets.dialogs import Prompt, pick_path, show_message
-from gui.widgets.layout import button, card, column, label, panel, row, scrolling, tell
+from gui.setup.step import Setup, Step, check_name
+from gui.widgets.dialogs import ask_text, pick_path, show_message
+from gui.widgets.layout import button, card, column, grow, label, panel, row, scrolling, tell
 from gui.widgets.table import Cell, Table
 from hotbox.api.models import parse_facility, tomlfile
 from hotbox.api.setup import (
@@ -28,8 +25,6 @@ from hotbox.api.setup import (
     parameter_names,
 )
 
-NAME = r"[A-Za-z][A-Za-z0-9_]*"
-NAME_RULE = "a name starts with a letter, and has only letters, digits and _"
 _LINKS = {"Network": NETWORK, "Serial port": SERIAL, "Other: GPIB, USB, VXI-11 or a file": OTHER}
 _SERIAL_CHOICES: dict[str, tuple[Any, ...]] = {
     "baud": (1200, 2400, 4800, 9600, 19200, 38400, 57600, 115200),
@@ -49,26 +44,20 @@ class InstrumentsStep(Step):
 
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
-        self.table = Table(["Instrument", "Model", "Address", "Link"], stretch=[3])
-        self.table.setAccessibleName("Instruments")
+        self.table = Table(["Instrument", "Model", "Address", "Link"], stretch=[3], name="Instruments")
         self.form, self.outcome = Form(), label(wrap=True)
         self._tested: dict[str, tuple[dict[str, Any], Cell]] = {}
         self._clock = panel(row(label(_SIMULATED, "warning"), button("Use real time", self._real_time), None))
         tip = "Take every address from the file that `hotbox sim serve` has written."
-        buttons = row(
-            button("Test every link", lambda: self._test(*setup.tables("instruments")), "primary"),
-            button("Add…", self._ask_name),
-            button("Remove", self._remove),
-            None,
-            button(
-                "Use a simulator…", lambda: self._pick("The simulator's file", self._use_simulator), tip=tip
-            ),
+        simulator = button(
+            "Use a simulator…", lambda: self._pick("The simulator's file", self._use_simulator), tip=tip
         )
+        test = button("Test every link", lambda: self._test(*setup.tables("instruments")), "primary")
+        buttons = row(test, button("Add…", self._ask_name), button("Remove", self._remove), None, simulator)
         own = button("A profile of your own…", lambda: self._pick("Profile", self._use_profile))
         below = row(button("Test this link", lambda: self._test(*self.table.selected())), None, own)
         details = card("", scrolling(panel(column(self.form, None))), self.outcome, below)
-        self.setLayout(layout := column(card("", self.table, buttons, self._clock), details))
-        layout.setStretch(1, 1)
+        self.setLayout(column(card("", self.table, buttons, self._clock), grow(details)))
         self.table.itemSelectionChanged.connect(self.show_draft)
         setup.looked.connect(self._looked)
         setup.failed.connect(self._forget_tests)
@@ -80,14 +69,10 @@ class InstrumentsStep(Step):
         self._clock.setVisible(self.setup.at("clock") is not None)
         if instruments and not self.table.selected():
             return self.table.select(next(iter(instruments)))
-        name = self._name
+        name = self.table.chosen("")
         self.form.show_fields(list(self._fields(name)) if name else [])
         link = self._link(name) if name else Cell("", "muted")
         tell(self.outcome, "" if link.tone == "muted" else link.text, link.tone)
-
-    @property
-    def _name(self) -> str:
-        return str(next(iter(self.table.selected()), ""))
 
     def _row(self, name: str, table: dict[str, Any]) -> list[str | Cell]:
         address = self._address(name)
@@ -96,11 +81,8 @@ class InstrumentsStep(Step):
 
     def _link(self, name: str) -> Cell:
         described, outcome = self._tested.get(name, (None, None))
-        return (
-            outcome
-            if outcome and described == self.setup.at("instruments", name)
-            else Cell("○ Not tested", "muted")
-        )
+        holds = described == self.setup.at("instruments", name)
+        return outcome if outcome and holds else Cell("○ Not tested", "muted")
 
     def _address(self, name: str) -> Address:
         resource = self.setup.at("instruments", name, "resource")
@@ -158,12 +140,8 @@ class InstrumentsStep(Step):
 
     def _set_model(self, profile: str) -> None:
         """What only the old model had a use for goes."""
-        place = "instruments", self._name
-        gone = [
-            key
-            for key in ("parameters", "unit", "framing", "serial")
-            if self.setup.at(*place, key) is not None
-        ]
+        place = "instruments", self.table.chosen("")
+        gone = table_in(self.setup.draft.data, *place).keys() & {"parameters", "unit", "framing", "serial"}
         self.setup.put({(*place, "profile"): profile} | {(*place, key): None for key in gone})
 
     def _test(self, *names: str) -> None:
@@ -195,32 +173,25 @@ class InstrumentsStep(Step):
         self._forget_tests()
 
     def _ask_name(self) -> None:
-        field = QLineEdit(placeholderText="such as scanner_2")
-        Prompt(
-            self, "Add", "A short name for the instrument:", field, lambda: self._add(field.text().strip())
-        ).open()
+        ask_text(self, "Add", "A short name for the instrument:", self._add, hint="such as scanner_2")
 
     def _add(self, name: str) -> None:
-        if not re.fullmatch(NAME, name):
-            raise ValueError(NAME_RULE)
+        check_name(name)
         if name in self.setup.tables("instruments"):
             raise ValueError(f"there is an instrument named {name} already")
         self.setup.put({("instruments", name): {"resource": NO_ADDRESS}})
         self.table.select(name)
 
     def _remove(self) -> None:
-        setup, name = self.setup, self._name
+        setup, name = self.setup, self.table.chosen("")
         users = [
             key
             for table in ("roles", "quantities")
             for key, each in setup.tables(table).items()
             if _uses(each, name)
         ]
-        users += (
-            ["the safe state"]
-            if any(_uses(each, name) for each in tables_in(setup.draft.data, "safe_state"))
-            else []
-        )
+        if any(_uses(each, name) for each in tables_in(setup.draft.data, "safe_state")):
+            users.append("the safe state")
         if users:
             show_message(
                 self, f"{name} is still used by {', '.join(users)}. Give those another instrument first."

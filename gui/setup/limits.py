@@ -4,7 +4,7 @@ from gui.names import control_name, quantity_name
 from gui.pages.editor.form import Field, Sheet
 from gui.setup.step import Setup, Step
 from gui.units import unit_of
-from gui.widgets.layout import card, column, label
+from gui.widgets.layout import card, column, grow, label
 from gui.widgets.table import Cell
 
 _OF_A_MODE = {
@@ -33,8 +33,7 @@ class LimitsStep(Step):
         self.trips = Sheet("Trips", headings, range(2, 6))
         set_points = card("Set points", label(_SET_POINTS, "muted", wrap=True), self.set_points)
         trips = card("Trips", label(_TRIPS, "muted", wrap=True), self.trips)
-        self.setLayout(layout := column(set_points, trips))
-        layout.setStretch(1, 1)
+        self.setLayout(column(set_points, grow(trips)))
 
     def show_draft(self) -> None:
         setup = self.setup

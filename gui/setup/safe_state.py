@@ -8,7 +8,7 @@ from gui.pages.editor.draft import table_in, tables_in
 from gui.pages.editor.form import Field, Form, Sheet
 from gui.pages.editor.widgets import RowButtons
 from gui.setup.step import Setup, Step
-from gui.widgets.layout import button, card, column, label, row
+from gui.widgets.layout import button, card, column, grow, label, row
 from gui.widgets.table import Cell, Table
 
 _SAFE = "Sent in this order, and read back, whenever a run stops early. Switch the heater off first."
@@ -25,22 +25,15 @@ class SafeStateStep(Step):
 
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
-        self.table = Table(["Instrument", "Setting", "Value"], stretch=[0, 1, 2])
-        self.table.setAccessibleName("Safe state")
+        self.table = Table(["Instrument", "Setting", "Value"], stretch=[0, 1, 2], name="Safe state")
         self.form, self.levels = Form(), Form()
         self.ranges = Sheet("Ranges", ["Until", "Is over, °C", "And under, °C"], [1, 2])
         self._buttons = RowButtons(self.table, "command", self._arrange)
         buttons = row(button("Add a command", self._add), None, self._buttons)
-        safe = row(column(self.table, buttons), column(self.form, None), spacing=16)
-        warm_up = row(self.ranges, column(self.levels, None), spacing=16)
-        for layout in (safe, warm_up):
-            layout.setStretch(0, 3)
-            layout.setStretch(1, 2)
-        cards = (("Safe state", _SAFE, safe), ("Warm-up", _WARM_UP, warm_up))
-        self.setLayout(
-            steps := column(*(card(title, label(text, "muted"), part) for title, text, part in cards))
-        )
-        steps.setStretch(0, 1)
+        commands = row(grow(column(self.table, buttons), 3), grow(column(self.form, None), 2), spacing=16)
+        levels = row(grow(self.ranges, 3), grow(column(self.levels, None), 2), spacing=16)
+        safe = card("Safe state", label(_SAFE, "muted"), commands)
+        self.setLayout(column(grow(safe), card("Warm-up", label(_WARM_UP, "muted"), levels)))
         self.table.itemSelectionChanged.connect(self.show_draft)
 
     def show_draft(self) -> None:

@@ -1,22 +1,20 @@
 """The sensors: which channels measure each quantity, with their values as they are read."""
 
 import math
-import re
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
-from PySide6.QtWidgets import QCheckBox, QLineEdit
+from PySide6.QtWidgets import QCheckBox
 
 from gui.names import quantity_name, sentence
 from gui.pages.editor.form import Field, Form, Sheet
 from gui.setup import channels
 from gui.setup.channels import POWER, Entry
-from gui.setup.instruments import NAME, NAME_RULE
-from gui.setup.step import Setup, Step
+from gui.setup.step import Setup, Step, check_name
 from gui.units import NO_VALUE, Unit, unit_of
-from gui.widgets.dialogs import Prompt, show_message
-from gui.widgets.layout import button, card, column, label, row, split, tell
+from gui.widgets.dialogs import ask_text, show_message
+from gui.widgets.layout import button, card, column, grow, label, row, split, tell
 from gui.widgets.table import Cell, Table
 from hotbox.api.models import OVERLOAD
 from hotbox.api.setup import Look
@@ -36,8 +34,7 @@ class SensorsStep(Step):
 
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
-        self.table = Table(["Quantity", "Channels", "Value"], stretch=[1], right=[2])
-        self.table.setAccessibleName("Quantities")
+        self.table = Table(["Quantity", "Channels", "Value"], stretch=[1], right=[2], name="Quantities")
         headings = ["Channel", "Label", "Weight", "Offset", "Value", "Change"]
         self.form, self.sheet = Form(), Sheet("Sensors", headings, right=[0, 2, 3, 4, 5], stretch=1)
         self.watch, self.news = QCheckBox("Watch the values"), label(wrap=True)
@@ -46,10 +43,8 @@ class SensorsStep(Step):
         self._look, self._first, self._watched = Look(), dict[tuple[str, str], float](), object()
         buttons = row(button("Add…", self._ask_name), button("Remove", self._remove), None)
         left, right = card("", self.table, buttons, self._formulas), card("", self.form, self.sheet)
-        top = row(self.watch, button("Zero the changes", self._zero), self.news, spacing=12)
-        top.setStretch(2, 1)
-        self.setLayout(layout := column(top, split("setup-sensors", (left, 4), (right, 5))))
-        layout.setStretch(1, 1)
+        top = row(self.watch, button("Zero the changes", self._zero), grow(self.news), spacing=12)
+        self.setLayout(column(top, split("setup-sensors", (left, 4), (right, 5))))
         self.table.itemSelectionChanged.connect(self.show_draft)
         self.watch.toggled.connect(self.show_draft)
         setup.looked.connect(self._looked)
@@ -64,10 +59,8 @@ class SensorsStep(Step):
         if self.table.keys and not self.table.selected():
             return self.table.select(self.table.keys[0])
         self.form.show_fields(list(self._fields(self._name)) if self._name else [])
-        tell(
-            self._formulas,
-            "\n".join(channels.formula_text(*each) for each in setup.tables("derived").items()),
-        )
+        formulas = (channels.formula_text(*each) for each in setup.tables("derived").items())
+        tell(self._formulas, "\n".join(formulas))
 
     def leave(self) -> None:
         self.setup.stop_looking()
@@ -75,7 +68,7 @@ class SensorsStep(Step):
 
     @property
     def _name(self) -> str:
-        return str(next(iter(self.table.selected()), ""))
+        return str(self.table.chosen(""))
 
     def _entries(self, name: str) -> list[Entry]:
         return channels.entries_of(self.setup.tables("quantities").get(name, {}))
@@ -116,7 +109,7 @@ class SensorsStep(Step):
             entries = [{**each, "area": each.get("area", 1)} for each in entries]
             value = 1 if value is None else value
         if key == "channel":
-            value = int(value) if value and re.fullmatch(r"0|[1-9][0-9]{0,8}", value) else value
+            value = value and channels.as_channel(value)
         entries[index] = {k: v for k, v in (entries[index] | {key: value}).items() if v is not None}
         self.setup.put(channels.with_entries(self._name, [each for each in entries if "channel" in each]))
 
@@ -151,10 +144,8 @@ class SensorsStep(Step):
         ]
         key = self._name, str(entry.get("channel"))
         change = self._change(key)
-        moved = Cell(
-            NO_VALUE if math.isnan(change) else f"{change:+.2f}",
-            "accent" if key == self._touched() else "muted",
-        )
+        tone = "accent" if key == self._touched() else "muted"
+        moved = Cell(NO_VALUE if math.isnan(change) else f"{change:+.2f}", tone)
         return [*fields, _shown(self._look.values.get(key, math.nan), ""), moved]
 
     def _mean(self, name: str) -> Cell:
@@ -184,23 +175,19 @@ class SensorsStep(Step):
         if not self._watched:
             return "", "muted"
         if key := self._touched():
-            return (
-                f"Channel {key[1]} of {quantity_name(key[0])} has changed most: {self._change(key):+.2f} K.",
-                "heading",
-            )
+            which = f"Channel {key[1]} of {quantity_name(key[0])}"
+            return f"{which} has changed most: {self._change(key):+.2f} K.", "heading"
         used = {each.get("instrument") for each in self.setup.tables("quantities").values()}
         if silent := [name for name in self._look.problems if name in used]:
             return f"▲ Nothing is read from {', '.join(silent)}: {self._look.problems[silent[0]]}", "danger"
         return _HINT if self._look.values else "Reading…", "muted"
 
     def _ask_name(self) -> None:
-        field = QLineEdit(placeholderText="such as t_room or fans_w")
         question = "The name of the quantity. One that ends in _w is a power."
-        Prompt(self, "Add", question, field, lambda: self._add(field.text().strip())).open()
+        ask_text(self, "Add", question, self._add, hint="such as t_room or fans_w")
 
     def _add(self, name: str) -> None:
-        if not re.fullmatch(NAME, name):
-            raise ValueError(NAME_RULE)
+        check_name(name)
         if name in self.setup.tables("quantities") | self.setup.tables("derived"):
             raise ValueError(f"{name} is there already")
         like = self.setup.tables("quantities").get(self._name, {})

@@ -1,5 +1,6 @@
 """What the steps of a set-up share, and what each of them is."""
 
+import re
 import threading
 from collections.abc import Collection, Mapping
 from functools import cached_property, partial
@@ -155,3 +156,9 @@ class Step(QWidget):
 
     def leave(self) -> None:
         """It is no longer in view."""
+
+
+def check_name(name: str) -> None:
+    """Raise `ValueError` unless a new instrument or quantity may be called so."""
+    if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]*", name):
+        raise ValueError("a name starts with a letter, and has only letters, digits and _")

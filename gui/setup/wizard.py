@@ -20,7 +20,7 @@ from gui.setup.safe_state import SafeStateStep
 from gui.setup.sensors import SensorsStep
 from gui.setup.step import Setup, Step
 from gui.widgets.dialogs import confirm, show_message
-from gui.widgets.layout import button, column, label, row, set_tone, tell
+from gui.widgets.layout import button, column, grow, label, row, set_tone, tell
 from hotbox.api.models import replacing, tomlfile
 from hotbox.api.setup import review
 
@@ -51,10 +51,8 @@ class Wizard(QDialog):
         self._warnings: list[str] = []
         self._title, self._advice = label(tone="title"), label(tone="muted", wrap=True)
         self.problems, self._stack, self.step_list = label(wrap=True), QStackedWidget(), QListWidget()
-        self.back, self.next = (
-            button("Back", lambda: self._go(-1)),
-            button("Next", lambda: self._go(1), "primary"),
-        )
+        self.back = button("Back", lambda: self._go(-1))
+        self.next = button("Next", lambda: self._go(1), "primary")
         self.finish = button("Finish", self._ask)
         self._undo = button("Undo", self.setup.draft.history.undo, tip="Ctrl+Z")
         self._later = button("Close", self.reject, tip="What you have done is kept, and you can go on later.")
@@ -89,8 +87,7 @@ class Wizard(QDialog):
             self._stack.addWidget(step)
             self.step_list.addItem("")
         buttons = row(self._later, self._undo, None, self.back, self.next, self.finish)
-        body = column(self._title, self._advice, self._stack, self.problems, buttons, margin=12)
-        body.setStretch(2, 1)
+        body = column(self._title, self._advice, grow(self._stack), self.problems, buttons, margin=12)
         self.setLayout(row(self.step_list, body, spacing=0))
         self.resize(QSize(1180, 720).boundedTo(self.screen().availableSize()))
 

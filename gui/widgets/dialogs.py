@@ -87,7 +87,9 @@ class PathField(QWidget):
         self.edit = edit = QLineEdit(text)
 
         def browse() -> None:
-            pick_path(self, title, lambda path: edit.setText(str(path)), pattern, edit.text() * saving)
+            pick_path(
+                self, title, lambda path: edit.setText(str(path)), pattern, edit.text() if saving else ""
+            )
 
         self.setLayout(row(edit, button("Browse…", browse)))
         self.setFocusProxy(edit)

@@ -15,9 +15,10 @@ class LayoutFields(QWidget):
 
     def __init__(self, usual: Letterhead) -> None:
         super().__init__()
-        self.units, self.paper = Choice(_UNITS, letters=14), Choice(_PAPERS, letters=5)
-        self.units.setAccessibleName("Units")
-        self.paper.setAccessibleName("Paper")
+        self.units, self.paper = (
+            Choice(_UNITS, letters=14, name="Units"),
+            Choice(_PAPERS, letters=5, name="Paper"),
+        )
         self.units.select(usual.units)
         self.paper.select(usual.paper)
         self.annex = QCheckBox("Technical annex")

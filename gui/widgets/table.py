@@ -23,6 +23,11 @@ class Cell:
     tone: str = "text"
 
 
+def level_cell(level: str) -> Cell:
+    """An event's level, in its colour."""
+    return Cell(level.capitalize(), LEVEL_TONES[level])
+
+
 class Table(QTableWidget):
     """The selection follows the rows' keys when they move. Ctrl+C copies it for a spreadsheet."""
 

@@ -13,9 +13,9 @@ from gui.pages.editor.draft import Draft
 from gui.pages.editor.widgets import SourceView
 from gui.pages.page import Page
 from gui.session import Session
-from gui.widgets.dialogs import Prompt, choose, confirm
+from gui.widgets.dialogs import Prompt, ask_text, choose, confirm
 from gui.widgets.fields import Choice
-from gui.widgets.layout import button, label, row, set_tone, shrinking
+from gui.widgets.layout import button, grow, label, row, set_tone, shrinking
 from hotbox import InputError
 from hotbox.api.models import Source, replacing, tomlfile
 
@@ -39,18 +39,13 @@ class EditorPage(Page):
         self.undo_stack = self.draft.history
         self.path: Path | None = None
         self._shipped, self._saved = "", ""
-        self.files, self.state = Choice(letters=20), shrinking(label(tone="muted"))
-        self.files.setAccessibleName(self.title)
-        self.new_button = button("New", lambda: self._leave(lambda: self._begin(Source("", self.template))))
-        self.save_as_button = button("Save as…", self.save_as)
+        self.files, self.state = Choice(letters=20, name=self.title), shrinking(label(tone="muted"))
+        new = button("New", lambda: self._leave(lambda: self._begin(Source("", self.template))))
+        save_as = button("Save as…", self.save_as)
         self.delete_button = button("Delete…", self._ask_to_delete, tip="Only the lab's own can be deleted.")
-        self.save_button = button("Save", self.save, "primary")
         self.source, self.tabs = SourceView(self.draft), QTabWidget()
-        self.bar = row(label(self.title, "title"), self.files, self.state, spacing=10)
-        self.bar.addLayout(
-            row(self.new_button, self.delete_button, self.save_as_button, self.save_button, spacing=6)
-        )
-        self.bar.setStretch(2, 1)
+        buttons = row(new, self.delete_button, save_as, button("Save", self.save, "primary"), spacing=6)
+        self.bar = row(label(self.title, "title"), self.files, grow(self.state), buttons, spacing=10)
         self.files.activated.connect(self._pick)
         self.draft.changed.connect(self._changed)
 
@@ -131,10 +126,8 @@ class EditorPage(Page):
         """Ask for a name, and save a copy under it in the lab's folder."""
         self._finish_typing()
         stem = self._stem() or self.noun
-        field = QLineEdit(f"{stem}-copy" if stem in self.names() else stem)
-        field.selectAll()
-        question = f"The name of the {self.noun} in this lab:"
-        Prompt(self, "Save", question, field, lambda: self._save_named(field.text().strip())).open()
+        name = f"{stem}-copy" if stem in self.names() else stem
+        ask_text(self, "Save", f"The name of the {self.noun} in this lab:", self._save_named, name)
 
     def _save_named(self, name: str, rename: bool = True) -> None:
         name = name.removesuffix(".toml")

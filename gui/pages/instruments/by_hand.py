@@ -8,7 +8,7 @@ from gui.preferences import unit
 from gui.session import Session
 from gui.units import Unit
 from gui.widgets.fields import Choice, NumberField
-from gui.widgets.layout import button, column, label, row, tell
+from gui.widgets.layout import button, column, grow, label, row, tell
 from hotbox.api.models import Facility
 
 
@@ -17,16 +17,16 @@ class RoleControl(QWidget):
 
     def __init__(self, session: Session, facility: Facility, role: str) -> None:
         super().__init__()
-        self._session, self._facility, self._role = session, facility, role
-        self.mode = Choice({words(mode): f"{role}.{mode}" for mode in facility.roles[role].modes}, letters=9)
+        self._session, self._facility = session, facility
+        modes = {words(mode): f"{role}.{mode}" for mode in facility.roles[role].modes}
+        self._controls = set(modes.values())
+        self.mode = Choice(modes, letters=9, name=f"{role_name(role)} mode")
         self.field = NumberField(self._unit(self.mode.value()))
-        self.mode.setAccessibleName(f"{role_name(role)} mode")
         self.field.edit.setAccessibleName(f"{role_name(role)} set point")
         self.limits, self.present = label(tone="muted"), label(tone="muted")
         self.problem = label(tone="danger", wrap=True)
         heading = row(label(role_name(role), "heading"), None, self.present)
-        fields = row(self.mode, self.field, button("Set", self._send))
-        fields.setStretch(1, 1)
+        fields = row(self.mode, grow(self.field), button("Set", self._send))
         self.setLayout(column(heading, fields, self.limits, self.problem, spacing=4))
         self.mode.activated.connect(self._reset)
         self.field.edit.returnPressed.connect(self._send)
@@ -34,11 +34,7 @@ class RoleControl(QWidget):
 
     def show_setpoints(self, setpoints: dict[str, float]) -> None:
         """Those in force, of all the roles."""
-        own = [
-            name
-            for name in setpoints
-            if name in self._facility.controls and name.startswith(f"{self._role}.")
-        ]
+        own = [name for name in setpoints if name in self._controls]
         self.present.setText(f"set to {self._unit(own[0]).text(setpoints[own[0]])}" if own else "not driven")
 
     def _unit(self, control: str) -> Unit:

@@ -68,10 +68,8 @@ class InstrumentsPage(Page):
 
     def _make_controls(self, facility: Facility) -> None:
         clear(self._roles)
-        self._facility, self.controls = (
-            facility,
-            {role: RoleControl(self.session, facility, role) for role in facility.roles},
-        )
+        self._facility = facility
+        self.controls = {role: RoleControl(self.session, facility, role) for role in facility.roles}
         for control in self.controls.values():
             self._roles.addWidget(control)
 
@@ -93,10 +91,8 @@ def _link_rows(
 def _channel_rows(facility: Facility, readings: Readings | None, stale: bool) -> Iterator[list[str | Cell]]:
     tone = "muted" if stale else "text"
     for name, value in facility.logged.items():
-        title, logged = (
-            quantity_name(name),
-            unit(value.units).text(readings.quantities.get(name) if readings else None),
-        )
+        title = quantity_name(name)
+        logged = unit(value.units).text(readings.quantities.get(name) if readings else None)
         if name in facility.derived:
             yield [title, "", "", "", Cell(logged, tone), f"from {', '.join(facility.derived[name].terms)}"]
             continue

@@ -20,8 +20,9 @@ class Notes(JobTab):
 
     def __init__(self, session: Session) -> None:
         super().__init__(session)
-        self.table = Table(["Date", "By", "For", "Note"], stretch=[3], empty="This job has no notes.")
-        self.table.setAccessibleName("Notes")
+        self.table = Table(
+            ["Date", "By", "For", "Note"], stretch=[3], empty="This job has no notes.", name="Notes"
+        )
         self._whole = label(wrap=True)
         self._switch, self._remove = button("", self._switch_reader), button("Remove…", self._ask_to_remove)
         buttons = row(button("Add a note…", self._add), self._switch, self._remove, None)

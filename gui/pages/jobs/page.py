@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtCore import QSignalBlocker
 from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import QDialog, QLineEdit, QTabWidget
 
@@ -18,7 +18,7 @@ from gui.pages.jobs.work import Work
 from gui.pages.page import Page
 from gui.pages.results.blocks import Blocks
 from gui.session import Session
-from gui.widgets.layout import button, card, column, label, panel, row, shrinking, split, tell
+from gui.widgets.layout import button, card, centred, column, grow, label, panel, row, shrinking, split, tell
 from gui.widgets.table import Cell, Table
 from hotbox.api.models import Specimen
 from hotbox.lab.jobs import LabJob
@@ -44,11 +44,12 @@ class JobsPage(Page):
         self.search = QLineEdit(placeholderText="Search by client, order, specimen or report")
         self.search.setClearButtonEnabled(True)
         self.search.setAccessibleName("Search the jobs")
-        self.list = Table(["No.", "Client", "Specimen", "State"], stretch=[1, 2])
-        self.list.setAccessibleName("Jobs")
+        self.list = Table(["No.", "Client", "Specimen", "State"], stretch=[1, 2], name="Jobs")
         self.name, self.about = shrinking(label(tone="title")), shrinking(label(tone="muted"))
-        self._empty, self._trouble = label(_NOTHING, "muted", wrap=True), label(tone="danger", wrap=True)
-        self._empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self._empty, self._trouble = (
+            centred(label(_NOTHING, "muted", wrap=True)),
+            label(tone="danger", wrap=True),
+        )
         self.work, self.photographs, self.notes = Work(session), Photographs(session), Notes(session)
         self.order, self.tabs = Blocks(), QTabWidget()
         self._arrange()
@@ -86,8 +87,7 @@ class JobsPage(Page):
             "Another like it…", self._another, tip="A new job for this client, with another specimen"
         )
         edit = button("Edit the order…", lambda: self._ask(lambda: JobDialog(self, self.session, self.job)))
-        head = row(column(self.name, self.about, spacing=0), again, edit)
-        head.setStretch(0, 1)
+        head = row(grow(column(self.name, self.about, spacing=0)), again, edit)
         self._sheet = panel(column(head, self.tabs))
         heading = button(
             "Letterhead…", lambda: self._ask(lambda: LetterheadDialog(self, self.session.lab.folder))

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QLineEdit, QListWidget, QListWidgetItem, QWidget
 from gui.jobs import Latest
 from gui.pages.jobs.tab import JobTab
 from gui.session import Session
-from gui.widgets.dialogs import FormDialog, PathField, Prompt, confirm
+from gui.widgets.dialogs import FormDialog, PathField, ask_text, confirm
 from gui.widgets.layout import button, column, form, label, row
 from hotbox import InputError
 from hotbox.api.models import Photograph, for_page
@@ -35,10 +35,8 @@ class Photographs(JobTab):
         self.list.setGridSize(_THUMBNAIL + QSize(20, 3 * self.fontMetrics().lineSpacing()))
         self._images: dict[Path, QImage | None] = {}
         self._reader = Latest(session.jobs, self._read, session.failed.emit)
-        self._caption, self._remove = (
-            button("Caption…", self._ask_caption),
-            button("Remove…", self._ask_to_remove),
-        )
+        self._caption = button("Caption…", self._ask_caption)
+        self._remove = button("Remove…", self._ask_to_remove)
         buttons = row(button("Add a photograph…", self._add), self._caption, self._remove, None)
         self.setLayout(column(self.list, buttons, margin=4))
         self.list.currentRowChanged.connect(self._enable)
@@ -77,14 +75,13 @@ class Photographs(JobTab):
 
     def _ask_caption(self) -> None:
         if old := self._chosen():
-            caption = QLineEdit(old.caption)
 
-            def change() -> None:
-                self.put_in_place(old, Photograph(file=old.file, caption=caption.text().strip()))
+            def change(caption: str) -> None:
+                self.put_in_place(old, Photograph(file=old.file, caption=caption))
 
-            Prompt(
-                self, "Set the caption", "The report prints it under the photograph.", caption, change
-            ).open()
+            ask_text(
+                self, "Set the caption", "The report prints it under the photograph.", change, old.caption
+            )
 
     def _ask_to_remove(self) -> None:
         if old := self._chosen():

@@ -33,10 +33,8 @@ class IssueDialog(FormDialog):
     def __init__(self, parent: QWidget, session: Session, report: Report) -> None:
         super().__init__(parent, f"Issue the report of test {report.test}", "Issue")
         self._session, self._report = session, report
-        self.name, self.number = (
-            QLineEdit(placeholderText="Your name"),
-            QLineEdit(placeholderText="The year's next"),
-        )
+        self.name = QLineEdit(placeholderText="Your name")
+        self.number = QLineEdit(placeholderText="The year's next")
         self._busy = QProgressBar(maximum=0, textVisible=False)
         said = "The lab keeps its PDF, which never changes. To correct it, issue another that replaces it."
         said += f" This one replaces report {report.issue.replaces}." if report.issue.replaces else ""

@@ -40,24 +40,22 @@ class Work(JobTab):
     def __init__(self, session: Session) -> None:
         super().__init__(session)
         self.books = Books()
-        self.tests = Table(_TESTS, stretch=[1], empty="Add a test for this job, or attach one that there is.")
-        self.reports = Table(_REPORTS, stretch=[1], empty="Once a test has ended, draft its report.")
-        self.tests.setAccessibleName("Tests")
-        self.reports.setAccessibleName("Reports")
+        self.tests = Table(
+            _TESTS, stretch=[1], empty="Add a test for this job, or attach one that there is.", name="Tests"
+        )
+        self.reports = Table(
+            _REPORTS, stretch=[1], empty="Once a test has ended, draft its report.", name="Reports"
+        )
         self._add = button(
             "Add a test…", lambda: self.ask(lambda: AddTestDialog(self, session, job=self.job.id))
         )
         self._attach = button(
             "Attach a test…", self._ask_to_attach, tip="One that is queued, or has been run"
         )
-        self._open, self._draft = (
-            button("Open the result", self._open_result),
-            button("Draft a report…", self._ask_draft),
-        )
-        self._view, self._save = (
-            button("Read", self._read, tip="In your PDF viewer"),
-            button("Save a copy…", self._ask_where),
-        )
+        self._open = button("Open the result", lambda: session.open_result(self._test()))
+        self._draft = button("Draft a report…", self._ask_draft)
+        self._view = button("Read", self._read, tip="In your PDF viewer")
+        self._save = button("Save a copy…", self._ask_where)
         self._review = button("Review…", lambda: self._sign(ReviewDialog))
         self._issue = button("Issue…", lambda: self._sign(IssueDialog))
         self._story = label(tone="muted", wrap=True)
@@ -116,12 +114,8 @@ class Work(JobTab):
     def _report_row(self, report: Report) -> list[str | Cell]:
         issue, stage = report.issue, Cell(sentence(report.stage), _TONES[report.stage])
         last = issue.issued or issue.reviewed or issue.drafted
-        return [
-            issue.number or Cell("None yet", "muted"),
-            self.books.result_name(report),
-            stage,
-            _signed(last),
-        ]
+        number = issue.number or Cell("None yet", "muted")
+        return [number, self.books.result_name(report), stage, _signed(last)]
 
     def _ask_draft(self) -> None:
         if test := self._test():
@@ -148,10 +142,6 @@ class Work(JobTab):
             Jobs(self.session.lab).attach(number, choice.value())
 
         self.ask(lambda: Prompt(self, "Attach", "Which test is for this job?", choice, attach))
-
-    def _open_result(self) -> None:
-        if (test := self._test()) and test.file:
-            self.session.open_requested.emit(self.session.lab.folder.path / test.file)
 
     def _write(self, report: Report, path: Path, then: Callable[[], object]) -> None:
         """A copy of an issued report is quick, and a draft has to be drawn."""

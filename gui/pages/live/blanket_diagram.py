@@ -32,12 +32,12 @@ class BlanketDiagram(Diagram):
             self._array(painter, face)
         wall = QRectF(_MIDDLE - _PRIMARY + 6, 0, 2 * _PRIMARY - 12, _HEIGHT)
         self.box(painter, wall, mixed(theme().line, theme().surface, 0.3).name(), edge=1.2)
-        self._upright(painter, wall, self.scene.specimen or "Wall")
+        self.write_upright(painter, wall, self.scene.specimen or "Wall")
 
     def _blanket(self, painter: QPainter, face: str) -> None:
         board = _place(face, _PRIMARY - 6, _GUARD - _PRIMARY + 8, 14, _HEIGHT - 28)
         self.box(painter, board, theme().warm if face == FACES[0] else theme().cold)
-        self._upright(painter, _place(face, _PRIMARY + 4, _GUARD - _PRIMARY - 4, 0, _HEIGHT), "Blanket")
+        self.write_upright(painter, _place(face, _PRIMARY + 4, _GUARD - _PRIMARY - 4, 0, _HEIGHT), "Blanket")
         heating = self.scene.quantities.get(power_name(face), 0) > _HEATING_W and not self.scene.stale
         painter.setPen(QPen(QColor(theme().curve(0) if heating else theme().muted), 3 if heating else 1.4))
         primary, guard = (_place(face, distance, 0, 0, 0).x() for distance in (_PRIMARY, _GUARD + 2))
@@ -84,13 +84,6 @@ class BlanketDiagram(Diagram):
             self.box(painter, cell, mixed(theme().surface, hue, 0.85 * abs(share)).name())
             if abs(share) > 0.5:
                 self.write(painter, cell.translated(0, cell.height() / 2 - 8), "+−"[share < 0], align=CENTRE)
-
-    def _upright(self, painter: QPainter, area: QRectF, text: str) -> None:
-        painter.save()
-        painter.translate(area.center().x() - 8, area.bottom())
-        painter.rotate(-90)
-        self.write(painter, QRectF(6, 0, area.height() - 12, 20), text, align=CENTRE)
-        painter.restore()
 
 
 def _place(face: str, distance: float, width: float, top: float, height: float) -> QRectF:

@@ -6,7 +6,7 @@ from gui.pages.live.panel import Detail, Panel
 from gui.pages.results.response_plots import ResponsePlots
 from gui.preferences import theme, unit
 from gui.units import duration
-from gui.widgets.layout import column, label, row
+from gui.widgets.layout import column, grow, label, row
 from hotbox.api.document import RESPONSES as NAMES
 from hotbox.api.document import Polar
 from hotbox.api.models import ADMITTANCE_DETAIL as DETAIL
@@ -24,8 +24,7 @@ class MatrixPanel(Panel):
         self.headline, self.plots = label(tone="heading"), ResponsePlots()
         self._latest: Detail = {}
         self._earlier: Detail = {}
-        self.setLayout(column(self.plots, row(self.headline, self.plots.key), margin=4, spacing=2))
-        self.layout().setStretch(0, 1)  # type: ignore[union-attr]
+        self.setLayout(column(grow(self.plots), row(self.headline, self.plots.key), margin=4, spacing=2))
 
     @classmethod
     def takes(cls, detail: Detail) -> bool:

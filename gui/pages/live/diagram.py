@@ -46,7 +46,7 @@ class Diagram(QWidget):
         if scene != self.scene:
             self.scene = scene
             said = (f"{value_name(self.facility, name)} {self.value(name)}" for name in self.logged)
-            self.setAccessibleDescription("Stale: " * scene.stale + "; ".join(said))
+            self.setAccessibleDescription(("Stale: " if scene.stale else "") + "; ".join(said))
             self.update()
 
     def draw(self, painter: QPainter) -> None:
@@ -91,6 +91,14 @@ class Diagram(QWidget):
         painter.setPen(mixed(theme().text, theme().surface, strength))
         text = painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, int(area.width()))
         painter.drawText(area, align | Qt.AlignmentFlag.AlignTop | Qt.TextFlag.TextDontClip, text)
+
+    def write_upright(self, painter: QPainter, area: QRectF, text: str) -> None:
+        """A caption that runs up the middle of ``area``."""
+        painter.save()
+        painter.translate(area.center().x() - 8, area.bottom())
+        painter.rotate(-90)
+        self.write(painter, QRectF(6, 0, area.height() - 12, 20), text, align=CENTRE)
+        painter.restore()
 
     def reading(
         self,

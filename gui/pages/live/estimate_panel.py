@@ -8,7 +8,7 @@ from gui.pages.results.response_plots import ResponsePlots
 from gui.plots.plot import Plot
 from gui.preferences import theme, unit
 from gui.units import duration
-from gui.widgets.layout import column, label, row, shrinking
+from gui.widgets.layout import column, grow, label, row, shrinking
 from hotbox.api.models import IDENTIFIED_DETAIL as DETAIL
 
 _RESPONSES = ("inv_b", "d_over_b")
@@ -25,13 +25,9 @@ class EstimatePanel(Panel):
         self.headline, self.plots, self.narrowing = label(tone="heading"), ResponsePlots(), Plot()
         self.narrowing.getAxis("left").setTicks([[(np.log10(each), f"{each:g}") for each in _TIMES]])
         self._seen: list[Detail] = []
-        beside = column(shrinking(label("Widest band: the test ends below 1", "heading")), self.narrowing)
-        beside.setStretch(1, 1)
-        both = row(self.plots, beside)
-        both.setStretch(0, 3)
-        both.setStretch(1, 1)
-        self.setLayout(column(both, row(self.headline, self.plots.key), margin=4, spacing=2))
-        self.layout().setStretch(0, 1)  # type: ignore[union-attr]
+        heading = shrinking(label("Widest band: the test ends below 1", "heading"))
+        both = row(grow(self.plots, 3), grow(column(heading, grow(self.narrowing))))
+        self.setLayout(column(grow(both), row(self.headline, self.plots.key), margin=4, spacing=2))
 
     @classmethod
     def takes(cls, detail: Detail) -> bool:

@@ -3,7 +3,7 @@
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPainter, QPen
 
-from gui.pages.live.diagram import CENTRE, LEFT, RIGHT, Diagram
+from gui.pages.live.diagram import LEFT, RIGHT, Diagram
 from gui.plots.channels import value_name
 from gui.preferences import theme
 from gui.theme import mixed
@@ -70,13 +70,7 @@ class HotboxDiagram(Diagram):
             self._probe(painter, "t_surround_warm", QRectF(366, 24, 100, 20), 476, RIGHT)
             opening.adjust(0, _SURROUND_HEIGHT, 0, -30)
         self.box(painter, opening, colour, edge=1.2)
-        painter.save()
-        painter.translate(485, opening.bottom())
-        painter.rotate(-90)
-        self.write(
-            painter, QRectF(6, 0, opening.height() - 12, 20), self.scene.specimen or "Specimen", align=CENTRE
-        )
-        painter.restore()
+        self.write_upright(painter, opening, self.scene.specimen or "Specimen")
         self._probe(painter, "t_surface_warm", QRectF(366, 160, 100, 20), 476, RIGHT)
         self._probe(painter, "t_surface_cold", QRectF(524, 160, 130, 20), 510)
 

@@ -18,7 +18,7 @@ from gui.plots.sensor_plots import SensorPlots
 from gui.session import Session
 from gui.units import local_time
 from gui.widgets.layout import card, clear, column, label, panel, shrinking, split, tell
-from gui.widgets.table import LEVEL_TONES, Cell, Table
+from gui.widgets.table import Table, level_cell
 from hotbox.api.models import Event, Facility, State, Trace
 from hotbox.lab.model import Status, Test
 
@@ -154,8 +154,7 @@ class LivePage(Page):
         if self.tabs.currentWidget() is self.events:
             newest = dict(list(enumerate(self._events))[: -_MOST_EVENTS - 1 : -1])
             rows = (
-                (local_time(e.time), Cell(sentence(e.level), LEVEL_TONES[e.level]), e.user, sentence(e.text))
-                for e in newest.values()
+                (local_time(e.time), level_cell(e.level), e.user, sentence(e.text)) for e in newest.values()
             )
             self.events.fill(rows, newest)
 

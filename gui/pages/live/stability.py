@@ -27,9 +27,8 @@ class Stability(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.table = Table([""], right=range(2, 10), empty=_EMPTY)
+        self.table = Table([""], right=range(2, 10), empty=_EMPTY, name="Stability")
         self.table.setSelectionMode(Table.SelectionMode.ExtendedSelection)
-        self.table.setAccessibleName("Stability")
         self.setLayout(column(self.table, label(_NOTE, "muted", wrap=True), margin=4))
 
     def show_sets(self, sets: Sequence[Stretch], box: Facility | None) -> None:

@@ -10,7 +10,7 @@ from gui.pages.schedule.add_dialog import AddTestDialog
 from gui.preferences import unit
 from gui.session import Session
 from gui.units import duration, local_time
-from gui.widgets.layout import button, column, form, label, panel, row, scrolling, shrinking, tell
+from gui.widgets.layout import button, column, form, grow, label, panel, row, scrolling, shrinking, tell
 from hotbox.api.models import Progress, State
 from hotbox.lab.model import STOPPED, Status, Test
 
@@ -51,10 +51,8 @@ class StepCard(QFrame):
         self.running.setToolTip(
             "From the last hour's means. Stored heat is not counted, so they creep until the step settles."
         )
-        self.nearness, self.whole = (
-            _Gauge("How near the step is to settled, or to its end"),
-            _Gauge("By time"),
-        )
+        self.nearness = _Gauge("How near the step is to settled, or to its end")
+        self.whole = _Gauge("By time")
         self._bar = panel(form(("This step", self.nearness), ("Whole test", self.whole)))
         self._buttons = {order: self._button(order) for order in ORDERS}
         grid = QGridLayout()
@@ -62,11 +60,10 @@ class StepCard(QFrame):
         for number, each in enumerate(self._buttons.values()):
             grid.addWidget(each, number // 3, number % 3)
         self._orders = panel(grid)
-        self._open = button("Open the result", self._open_last)
+        self._open = button("Open the result", lambda: session.open_result(self._last))
         add = button("Add a test…", lambda: AddTestDialog(self, session).open(), "primary")
         self._between = panel(row(add, self._open, None))
-        top = row(self.heading, self._count)
-        top.setStretch(0, 1)
+        top = row(grow(self.heading), self._count)
         words = scrolling(panel(column(self.running, self.note, self._times, None, spacing=4)))
         words.setMinimumHeight(4 * self.fontMetrics().lineSpacing() + 8)
         words.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Expanding)
@@ -108,11 +105,8 @@ class StepCard(QFrame):
             f"{duration(gone_h)} in all\n"
         ) + (f"About {left} still to run" if status.state in _HELD else f"Finish about {finish}, in {left}")
         tripped = status.test and status.test.state == State.TRIPPED  # also while the service is stopped
-        self._say(
-            progress.step,
-            _HELD.get(State.TRIPPED if tripped else status.state, sentence(progress.note)),
-            times,
-        )
+        note = _HELD.get(State.TRIPPED if tripped else status.state, sentence(progress.note))
+        self._say(progress.step, note, times)
 
     def _say(self, heading: str, note: str, times: str) -> None:
         self.heading.setText(heading)
@@ -121,10 +115,6 @@ class StepCard(QFrame):
 
     def _button(self, order: RunOrder) -> QPushButton:
         return button(order.caption, lambda: order.give(self, self._session), tip=order.tip)
-
-    def _open_last(self) -> None:
-        if self._last and self._last.file:
-            self._session.open_requested.emit(self._session.lab.folder.path / self._last.file)
 
 
 def _ending(test: Test | None) -> str:

@@ -13,7 +13,7 @@ from gui.session import Session
 from gui.units import duration, local_time
 from gui.widgets.dialogs import confirm
 from gui.widgets.layout import button, card, column, label, panel, row, split
-from gui.widgets.table import LEVEL_TONES, Cell, Table
+from gui.widgets.table import Cell, Table, level_cell
 from hotbox.lab.model import IN_THE_BOX, QUEUED, REFUSED, Slot, Start, Status, Test
 
 _QUEUE = ["Test", "Specimen", "Sequence", "State", "Start", "Finish, about", "Takes", "Operator", "Notes"]
@@ -60,7 +60,7 @@ class SchedulePage(Page):
     def refresh(self, status: Status) -> None:
         self.queue.fill(map(_queue_row, status.schedule), [slot.test.id for slot in status.schedule])
         chosen, queued = self._chosen(), self._queued()
-        self.timeline.show_slots(status.schedule, status.time, next(iter(self.queue.selected()), 0))
+        self.timeline.show_slots(status.schedule, status.time, self.queue.chosen(0))
         self._up.setEnabled(chosen in queued[1:])
         self._down.setEnabled(chosen in queued[:-1])
         self._mounted.setEnabled(chosen is not None and chosen.start == Start.ON_CONFIRMATION)
@@ -80,13 +80,7 @@ class SchedulePage(Page):
     def _list_log(self) -> None:
         entries = self.session.lab.events()[::-1]
         rows = (
-            (
-                local_time(e.time),
-                str(e.test or ""),
-                e.user,
-                Cell(sentence(e.level), LEVEL_TONES[e.level]),
-                sentence(e.text),
-            )
+            (local_time(e.time), str(e.test or ""), e.user, level_cell(e.level), sentence(e.text))
             for e in entries
         )
         self.log.fill(rows, [entry.id for entry in entries])
@@ -121,13 +115,11 @@ class SchedulePage(Page):
             AddTestDialog(self, self.session).change(test)
 
     def _repeat_past(self) -> None:
-        for test in self.past.selected():
+        if test := self.past.chosen():
             AddTestDialog(self, self.session).repeat(test)
 
     def _open_past(self) -> None:
-        for test in self.past.selected():
-            if test.file:
-                self.session.open_requested.emit(self.session.lab.folder.path / test.file)
+        self.session.open_result(self.past.chosen())
 
 
 def _queue_row(slot: Slot) -> list[str | Cell]:

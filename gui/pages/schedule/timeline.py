@@ -83,12 +83,7 @@ class Timeline(Plot):
         text, align = f"{test.id}: {test.sequence} on {test.specimen}", Qt.AlignmentFlag
         width = painter.fontMetrics().horizontalAdvance(text) + 16
         inside = width <= bar.width()
-        left = (
-            bar.left()
-            if inside
-            else bar.right()
-            if bar.right() + width < self.width()
-            else bar.left() - width
-        )
+        beside = bar.right() if bar.right() + width < self.width() else bar.left() - width
+        left = bar.left() if inside else beside
         painter.setPen(QColor(theme().on_accent if inside and test.state != QUEUED else theme().text))
         painter.drawText(QRectF(left, bar.top(), width, bar.height()), align.AlignCenter, text)

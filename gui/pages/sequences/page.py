@@ -19,7 +19,7 @@ from gui.preferences import preferences
 from gui.session import Session, facility_of_kind
 from gui.units import lasting
 from gui.widgets.fields import Choice, TextField
-from gui.widgets.layout import button, card, column, label, panel, row, scrolling, split, tell
+from gui.widgets.layout import button, card, column, grow, label, panel, row, scrolling, split, tell
 from hotbox import InputError
 from hotbox.api.models import Source, Wall, parse_facility, tomlfile
 
@@ -47,14 +47,14 @@ class SequencesPage(EditorPage):
         self.fixed.setToolTip(_FIXED_TIP)
         self.steps, self.form, self.preview = Steps(self.draft), StepForm(), Preview()
         self.add_step = button("Add a step", lambda: self.steps.add(self._parsed_facility))
-        self.wall, self.verdict = Choice(session.lab.folder.specimen_names()), label(wrap=True)
-        self.wall.select("mortar")
-        self.wall.setAccessibleName("Specimen to rehearse on")
-        tip = "Run it on a simulator of its own, as fast as possible. The lab's instruments are not touched."
-        self.rehearse_button, self.rehearsal = (
-            button("Rehearse", self._rehearse, tip=tip),
-            Rehearsal(session.jobs, lambda: session.scratch, session.open_requested.emit),
+        self.wall, self.verdict = (
+            Choice(session.lab.folder.specimen_names(), name="Specimen to rehearse on"),
+            label(wrap=True),
         )
+        self.wall.select("mortar")
+        tip = "Run it on a simulator of its own, as fast as possible. The lab's instruments are not touched."
+        self.rehearse_button = button("Rehearse", self._rehearse, tip=tip)
+        self.rehearsal = Rehearsal(session.jobs, lambda: session.scratch, session.open_requested.emit)
         self._heading = label(tone="heading")
         self._checks = Latest(session.jobs, self._show_checked, lambda why: self._show_faults(Fault((), why)))
         self._timer = QTimer(self, singleShot=True, interval=_CHECK_AFTER_MS)
@@ -90,8 +90,7 @@ class SequencesPage(EditorPage):
         self._timer.start()
 
     def _arrange(self) -> None:
-        verdict = row(self.verdict, label("Specimen"), self.wall, self.rehearse_button)
-        verdict.setStretch(0, 1)
+        verdict = row(grow(self.verdict), label("Specimen"), self.wall, self.rehearse_button)
         left = split("sequence-preview", (card("", self.tabs), 1), (card("", self.preview), 1), vertical=True)
         fields = scrolling(panel(column(self.form, None, margin=(0, 0, 6, 0))))
         fields.setMinimumWidth(46 * self.fontMetrics().horizontalAdvance("0"))
@@ -99,12 +98,9 @@ class SequencesPage(EditorPage):
         self.setLayout(column(self.bar, panes, verdict, self.rehearsal, margin=12))
 
     def _steps_tab(self) -> QWidget:
-        names = row(*self.fields.values(), self.fixed, self.add_step, self.steps.buttons, spacing=6)
-        names.setStretch(0, 1)
-        names.setStretch(1, 2)
-        layout = column(names, self.steps, spacing=4)
-        layout.setContentsMargins(0, 8, 0, 0)
-        return panel(layout)
+        name, description = self.fields.values()
+        top = row(grow(name), grow(description, 2), self.fixed, self.add_step, self.steps.buttons, spacing=6)
+        return panel(column(top, self.steps, margin=(0, 8, 0, 0), spacing=4))
 
     def _connect(self) -> None:
         for key, field in self.fields.items():
@@ -156,11 +152,8 @@ class SequencesPage(EditorPage):
         self._show_step()
         self.rehearse_button.setEnabled(not checked.faults)
         if checked.faults or expected is None:
-            return tell(
-                self.verdict,
-                listed(fault.placed().replace(", set,", ",", 1) for fault in checked.faults),
-                "danger",
-            )
+            faults = (fault.placed().replace(", set,", ",", 1) for fault in checked.faults)
+            return tell(self.verdict, listed(faults), "danger")
         lasts = f"It takes {lasting(expected.expected_h, expected.cautious_h)}."
         tell(self.verdict, f"✓ It passes the pre-flight check. {lasts}", "good")
 

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 import numpy as np
-from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
 from gui.names import control_name
@@ -13,7 +12,7 @@ from gui.plots.marks import Band, Marks
 from gui.plots.plot import Key, Plot
 from gui.preferences import theme, unit
 from gui.widgets.fields import Choice
-from gui.widgets.layout import column, label, row
+from gui.widgets.layout import centred, column, grow, label, row
 from hotbox.api.models import Facility
 
 _COLOURS = (0, 5, 3, 2, 1, 4, 6, 7)
@@ -25,29 +24,18 @@ class Preview(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.span, self.key = Choice({"Whole test": False, "This step": True}, letters=9), Key()
-        self.span.setAccessibleName("Time span")
+        self.span, self.key = (
+            Choice({"Whole test": False, "This step": True}, letters=9, name="Time span"),
+            Key(),
+        )
         self.strips: list[Plot] = []
         self._marks: list[Marks] = []
         self._bands: list[Band] = []
         self._chosen, self._stack = 0, column(spacing=0)
-        self._empty = label("The set points are drawn once the steps are valid.", "muted")
-        self._empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        layout = column(
-            row(
-                label("Set points", "heading"),
-                label("against hours, as the steps are expected to last", "muted"),
-                None,
-                self.span,
-            ),
-            self._empty,
-            self._stack,
-            self.key,
-        )
-        layout.setSpacing(2)
-        layout.setStretch(1, 1)
-        layout.setStretch(2, 1)
-        self.setLayout(layout)
+        self._empty = centred(label("The set points are drawn once the steps are valid.", "muted"))
+        about = label("against hours, as the steps are expected to last", "muted")
+        top = row(label("Set points", "heading"), about, None, self.span)
+        self.setLayout(column(top, grow(self._empty), grow(self._stack), self.key, spacing=2))
         self.span.activated.connect(lambda: self.choose(self._chosen))
 
     def show_waves(self, checked: Checked, facility: Facility) -> None:
@@ -64,8 +52,9 @@ class Preview(QWidget):
                 _draw(strip, waves, units, colours[key])
                 keys.append((control_name(key), colours[key], "line"))
             self._fit_height(strip, units, [wave for waves in controls.values() for wave in waves])
-        guessed = any(wave.guessed for wave in checked.waves)
-        self.key.show_keys(keys + [(_GUESSED, theme().muted, "dashed")] * guessed)
+        if any(wave.guessed for wave in checked.waves):
+            keys.append((_GUESSED, theme().muted, "dashed"))
+        self.key.show_keys(keys)
         self._empty.setVisible(not groups)
         self.choose(self._chosen)
 

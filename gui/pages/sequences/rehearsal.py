@@ -11,7 +11,7 @@ from gui.names import sentence
 from gui.pages.sequences.rehearsing import Rehearsed, rehearse
 from gui.preferences import unit
 from gui.units import duration
-from gui.widgets.layout import button, label, row, set_tone
+from gui.widgets.layout import button, grow, label, row, set_tone
 from gui.worker import in_process
 from hotbox.api.models import Source
 
@@ -34,9 +34,7 @@ class Rehearsal(QFrame):
         self.cancel = button("Cancel", lambda: jobs.cancel(self._job))
         self.show_run = button("Show the run", lambda: show and show(self._path))
         self._close, self._path = button("Close", self.hide), Path()
-        layout = row(self.text, self.progress, self.cancel, self.show_run, self._close, margin=8)
-        layout.setStretch(0, 1)
-        self.setLayout(layout)
+        self.setLayout(row(grow(self.text), self.progress, self.cancel, self.show_run, self._close, margin=8))
         self.hide()
         jobs.changed.connect(self._follow)
 

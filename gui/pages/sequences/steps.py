@@ -23,8 +23,7 @@ class Steps(Table):
     """A step that is renamed takes along the levels that are carried from it."""
 
     def __init__(self, draft: Draft) -> None:
-        super().__init__([""], empty="Add a step.")
-        self.setAccessibleName("Steps")
+        super().__init__([""], empty="Add a step.", name="Steps")
         self._draft, self.buttons = draft, RowButtons(self, "step", self._arrange)
         self.horizontalHeader().setStretchLastSection(True)
 

@@ -104,10 +104,8 @@ def set_point(step: dict[str, Any], role: str, facility: Facility) -> str:
     if not modes:
         return ""
     mode, table = next(iter(modes)), as_shape(next(iter(modes.values())))
-    shown, level = (
-        control_unit(f"{role}.{mode}", facility),
-        table.get(level_key(shape_model(table.get("shape")))),
-    )
+    shown = control_unit(f"{role}.{mode}", facility)
+    level = table.get(level_key(shape_model(table.get("shape"))))
     text = f"as {level.get('from')}" if isinstance(level, dict) else _amount(level, shown)
     text += f" ± {_amount(table['amplitude'], shown.difference)}" if "amplitude" in table else ""
     if table.get("shape") == "constant":

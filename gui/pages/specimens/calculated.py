@@ -8,7 +8,7 @@ from gui.pages.results.figures import Figure, Figures
 from gui.pages.results.response_plots import ResponsePlots
 from gui.preferences import theme, unit
 from gui.units import NO_VALUE
-from gui.widgets.layout import column, label
+from gui.widgets.layout import column, grow, label
 from hotbox.api.document import curves
 from hotbox.api.models import Result, Wall, characteristics
 from hotbox.api.walls import calculate
@@ -26,9 +26,8 @@ class Calculated(QFrame):
         self.result: Result | None = None
         self.figures, self.plots = Figures(columns=3), ResponsePlots()
         self._latest = Latest(jobs, self._show, lambda why: self._show(None, f"No result: {why}"))
-        layout = column(label("Calculated from the layers", "heading"), self.figures, self.plots, margin=10)
-        layout.setStretch(2, 1)
-        self.setLayout(layout)
+        heading = label("Calculated from the layers", "heading")
+        self.setLayout(column(heading, self.figures, grow(self.plots), margin=10))
 
     def show_wall(self, wall: Wall | None) -> None:
         """The answer follows shortly."""

@@ -18,7 +18,7 @@ from gui.pages.specimens.sheets import LAYER_COLUMNS, PATH_COLUMNS, ListSheet
 from gui.preferences import unit
 from gui.session import Session
 from gui.widgets.fields import NumberField, TextField
-from gui.widgets.layout import button, card, column, label, panel, row, split, tell
+from gui.widgets.layout import button, card, column, grow, label, panel, row, split, tell
 from hotbox import InputError
 from hotbox.api.models import Source, Wall, tomlfile
 
@@ -118,10 +118,9 @@ class SpecimensPage(EditorPage):
         self.name.setAccessibleName("Name")
         buttons = row(self.add_layer, self.add_path, None, self.layers.buttons, spacing=6)
         top = row(label("Name"), self.name), row(grid, None)
-        layout = column(*top, self.section, self._path_part, self.layers, buttons)
-        layout.setContentsMargins(0, 10, 0, 0)
-        layout.setStretchFactor(self.layers, 1)
-        return panel(layout)
+        return panel(
+            column(*top, self.section, self._path_part, grow(self.layers), buttons, margin=(0, 10, 0, 0))
+        )
 
     def _connect(self) -> None:
         self.name.edited.connect(lambda: self.draft.put({("name",): self.name.value()}, "change of name"))

@@ -17,7 +17,7 @@ from gui.session import Session
 from gui.units import Unit
 from gui.widgets.dialogs import Prompt
 from gui.widgets.fields import Choice, NumberField, editable_text, typed_number
-from gui.widgets.layout import button, column, form, label, panel, row, tell
+from gui.widgets.layout import button, column, form, grow, label, panel, row, tell
 from hotbox.api.models import Facility, Wall, parse_facility
 
 Entry = dict[str, Any]
@@ -34,13 +34,10 @@ class SensorLayout(QWidget):
         super().__init__()
         self._draft, self._session = draft, session
         self._facility: Facility = session.facility
-        self.face, self.map, self.table = (
-            Choice(),
-            FaceMap(movable=True),
-            Sheet("Sensors", [""], right=range(1, 5)),
-        )
+        self.face = Choice(name="Face")
+        self.map = FaceMap(movable=True)
+        self.table = Sheet("Sensors", [""], right=range(1, 5))
         self.table.verticalHeader().show()
-        self.face.setAccessibleName("Face")
         self.whose, self.problem = label(tone="muted", wrap=True), label(tone="danger", wrap=True)
         self._remove = button("Remove", self._remove_sensor)
         self._usual = button("Use the facility's", lambda: self._put(None, "return to the usual layout"))
@@ -49,14 +46,8 @@ class SensorLayout(QWidget):
         top = row(self.face, None, self._copy, self._usual, spacing=6)
         grid = button("Spread evenly…", self._ask_for_size, tip="Over a grid, each with the same weight")
         below = row(button("Add a sensor", self._add_sensor), self._remove, grid, None, spacing=6)
-        body = column(top, self.map, self.table, below)
-        body.setStretch(1, 1)
-        body.setStretch(2, 1)
-        self._body = panel(body)
-        layout = column(self.whose, self._body, self.problem)
-        layout.setContentsMargins(0, 10, 0, 0)
-        layout.setStretch(1, 1)
-        self.setLayout(layout)
+        self._body = panel(column(top, grow(self.map), grow(self.table), below))
+        self.setLayout(column(self.whose, grow(self._body), self.problem, margin=(0, 10, 0, 0)))
         draft.changed.connect(self.show_draft)
         self.face.activated.connect(self.show_draft)
         self.table.itemSelectionChanged.connect(self._selected)
@@ -206,8 +197,7 @@ class SensorLayout(QWidget):
 
     def _ask_for_size(self) -> None:
         width, height = NumberField(unit("m")), NumberField(unit("m"))
-        fields = panel(form(("Width", width), ("Height", height)))
-        fields.setFocusProxy(width)
+        fields = form(("Width", width), ("Height", height))
         question = (
             "The sensors get new positions and equal weights, and lose their names. The specimen's size:"
         )

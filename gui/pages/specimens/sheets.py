@@ -37,11 +37,9 @@ class ListSheet(Sheet):
 
     def show_list(self, place: Place, faults: Sequence[Fault]) -> None:
         """The list at ``place``."""
-        self.place, self.tables, wrong = (
-            place,
-            tables_in(self._draft.data, *place),
-            {each.place for each in faults},
-        )
+        self.place = place
+        self.tables = tables_in(self._draft.data, *place)
+        wrong = {each.place for each in faults}
         headings = [
             f"{name}{self._between}{unit(u).symbol}" if u else name for name, u in self._columns.values()
         ]
