@@ -36,14 +36,12 @@ class Alerts:
     def beat(self, now: datetime, summary: Callable[[], str]) -> None:
         """Give the signs of life that are due. The control loop calls this, so they stop if it hangs."""
         heartbeat = self.settings.alerts.heartbeat
-        if heartbeat and heartbeat.url and time.monotonic() - self._pinged_at >= 60 * heartbeat.every_minutes:
+        if heartbeat is None:
+            return
+        if heartbeat.url and time.monotonic() - self._pinged_at >= 60 * heartbeat.every_minutes:
             self._pinged_at = time.monotonic()
             self._start(self._ping, heartbeat.url)
-        if (
-            heartbeat
-            and heartbeat.daily_at is not None
-            and now.time() >= heartbeat.daily_at.replace(tzinfo=None)
-        ):
+        if heartbeat.daily_at is not None and now.time() >= heartbeat.daily_at.replace(tzinfo=None):
             if self._message_day != now.date():
                 self.send("heartbeat", summary(), None)
             self._message_day = now.date()

@@ -73,15 +73,9 @@ def _notify(url: str, alert: Alert) -> None:
 def _mail(email: Email, folder: Path, alert: Alert) -> None:
     try:
         message = EmailMessage()
-        headers = {
-            "Subject": " ".join(alert.text.split())[:150],
-            "From": email.sender,
-            "To": ", ".join(email.to),
-        }
-        for key, value in (
-            headers | {"Date": formatdate(), "Message-ID": make_msgid(domain="hotbox")}
-        ).items():
-            message[key] = value
+        message["Subject"] = " ".join(alert.text.split())[:150]
+        message["From"], message["To"] = email.sender, ", ".join(email.to)
+        message["Date"], message["Message-ID"] = formatdate(), make_msgid(domain="hotbox")
         message.set_content(alert.text, cte="quoted-printable")
         with _mail_server(email) as server:
             if email.security == "starttls":

@@ -11,7 +11,6 @@ from hotbox import tomlfile
 from hotbox.errors import HotboxError, InputError
 from hotbox.facility.files import parse_facility
 from hotbox.lab import control, last_good
-from hotbox.lab.database import Database
 from hotbox.lab.folder import Folder, default_folder
 from hotbox.lab.headers import header_for
 from hotbox.lab.model import (
@@ -50,16 +49,14 @@ ALLOWED: dict[Action, frozenset[str]] = {
 }
 
 
-class Lab:
+class Lab(Orders):
     """A lab folder, whether or not its service runs. Every action is recorded under ``user``.
 
     An order returns at once with its number; `wait_for` waits until the service has carried it out.
     """
 
     def __init__(self, path: PathLike | None = None, user: str | None = None) -> None:
-        self.folder = Folder(Path(path or default_folder()).resolve())
-        self.user, self._db = user or user_name(), Database(self.folder)
-        self._orders = Orders(self.folder, self._db, self.user)
+        super().__init__(Folder(Path(path or default_folder()).resolve()), user or user_name())
 
     @classmethod
     def create(
@@ -104,10 +101,6 @@ class Lab:
             alarms=tuple(self._db.alarms()),
             unsafe=tuple(report.get("unsafe", ())),
         )
-
-    def serving(self) -> bool:
-        """Whether the service runs."""
-        return self._orders.serving()
 
     def test(self, number: int) -> Test:
         """A queued, running or past test."""
@@ -182,8 +175,9 @@ class Lab:
     def move(self, number: int, place: int) -> None:
         """Put a queued test at a place in the queue, counted from 1."""
         with self._db.transaction():
-            order = [test.id for test in self._db.queue() if test.id != self._queued(number).id]
-            order.insert(min(max(place - 1, 0), len(order)), self._queued(number).id)
+            moved = self._queued(number)
+            order = [test.id for test in self._db.queue() if test.id != moved.id]
+            order.insert(min(max(place - 1, 0), len(order)), moved.id)
             for position, each in enumerate(order):
                 self._db.change_test(each, position=position)
             self._db.add_event("queue", f"moved to place {order.index(number) + 1}", self.user, number)
@@ -224,15 +218,11 @@ class Lab:
         if action == Action.EXTEND and not 0 < hours <= MAX_HOURS:
             raise InputError(f"hours: should be above 0 and at most {MAX_HOURS}, but is {hours:g}")
         said = {Action.NOTE: f"note: {text}", Action.EXTEND: f"extend by {hours:g} h"}.get(action, action)
-        return self._orders.give(action, said, status.test.id, text=text, hours=hours)
+        return self._give(action, said, status.test.id, text=text, hours=hours)
 
     def abort(self) -> None:
         """End the run for good, and wait for that. Raises `NotSafe` unless the box is then confirmed safe."""
-        self._orders.abort(lambda: self.order(Action.ABORT))
-
-    def make_safe(self) -> None:
-        """Make the box safe, whatever the lab is doing, or raise `NotSafe`. A run then counts as tripped."""
-        self._orders.make_safe()
+        self._abort(lambda: self.order(Action.ABORT))
 
     def set_by_hand(self, setpoints: Mapping[str, float]) -> int:
         """Between tests, drive roles as in ``{"cold.temperature": 5.0}``, under the interlocks."""
@@ -247,7 +237,7 @@ class Lab:
                     f"{name}: is {value:g}, but its range is {controls[name].min:g} to {controls[name].max:g}"
                 )
         said = ", ".join(f"{name} = {value:g}" for name, value in setpoints.items())
-        return self._orders.give(control.SET, f"set {said}", setpoints=dict(setpoints))
+        return self._give(control.SET, f"set {said}", setpoints=dict(setpoints))
 
     def read_now(self) -> int:
         """Between tests, read the instruments without waiting for the next minute."""
@@ -258,7 +248,7 @@ class Lab:
         if self.folder.settings().simulator is None:
             raise InputError("only a simulated lab has a speed")
         self.folder.change_setting("simulator", "speed", value=_speed(speed))
-        return self._orders.give(control.SPEED, f"set the speed to {speed:g}", speed=speed)
+        return self._give(control.SPEED, f"set the speed to {speed:g}", speed=speed)
 
     def use_facility(self, file: PathLike) -> None:
         """Run later tests with another facility file, such as a new calibration."""
@@ -267,18 +257,6 @@ class Lab:
         name = path.relative_to(self.folder.path) if path.is_relative_to(self.folder.path) else path
         self.folder.change_setting("facility", value=name.as_posix())
         self._db.add_event("lab", f"later tests use {name}", self.user)
-
-    def start_service(self) -> None:
-        """Start the service in the background unless it runs, and wait until it does."""
-        control.start_service(self.folder, self._orders.reachable)
-
-    def stop_service(self) -> None:
-        """Raises `NotSafe` unless the box is confirmed safe. A run goes on when the service starts again."""
-        self._orders.stop_service()
-
-    def wait_for(self, request: int) -> None:
-        """Wait until the service has carried out an order."""
-        self._orders.wait_for(request)
 
     def _queued(self, number: int) -> Test:
         test = self._db.test(number)

@@ -116,10 +116,8 @@ def _command(folder: Folder) -> list[str]:
 
 def boot_entry_of(folder: Folder, place: Path | None = None) -> BootEntry:
     """What has the system start this lab's service. Each lab folder has a name of its own there."""
-    words, digest = (
-        re.findall("[0-9a-z]+", folder.path.name.lower()),
-        hashlib.sha256(os.fsencode(folder.path)),
-    )
+    words = re.findall("[0-9a-z]+", folder.path.name.lower())
+    digest = hashlib.sha256(os.fsencode(folder.path))
     name = "-".join(["hotbox", *words])[:40] + f"-{digest.hexdigest()[:6]}"
     return boot_entry(name, _command(folder), folder.path, place)
 

@@ -4,7 +4,7 @@ import json
 import sqlite3
 import threading
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sized
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import fields, replace
 from pathlib import Path
@@ -144,9 +144,8 @@ class Database:
         with self.transaction():
             for number, row in rows:
                 if table := tables.get(len(row)):
-                    marks = ", ".join("?" * len(row))
-                    self._run(f"INSERT OR IGNORE INTO {table} VALUES ({marks})", number, *row[1:])
-            self._run(f"DELETE FROM tests WHERE start NOT IN ({', '.join('?' * len(Start))})", *Start)
+                    self._run(f"INSERT OR IGNORE INTO {table} VALUES ({_marks(row)})", number, *row[1:])
+            self._run(f"DELETE FROM tests WHERE start NOT IN ({_marks(Start)})", *Start)
 
     def fact(self, key: str, default: Any = None) -> Any:
         """A stored JSON value."""
@@ -166,10 +165,7 @@ class Database:
             "state": QUEUED,
             **_asked(header, expected_h, start, start_time),
         }
-        self._run(
-            f"INSERT INTO tests ({', '.join(values)}) VALUES ({', '.join('?' * len(values))})",
-            *values.values(),
-        )
+        self._run(f"INSERT INTO tests ({', '.join(values)}) VALUES ({_marks(values)})", *values.values())
         return int(self._run("SELECT last_insert_rowid()")[0][0])
 
     def rewrite_test(
@@ -185,11 +181,8 @@ class Database:
 
     def change_test(self, number: int, **values: Any) -> None:
         """Set some of a test's columns."""
-        self._run(
-            f"UPDATE tests SET {', '.join(f'{key} = ?' for key in values)} WHERE id = ?",
-            *values.values(),
-            number,
-        )
+        columns = ", ".join(f"{key} = ?" for key in values)
+        self._run(f"UPDATE tests SET {columns} WHERE id = ?", *values.values(), number)
 
     def _tests(self, condition: str, *values: Any) -> list[Test]:
         rows = self._run(f"SELECT {', '.join(_TEST_COLUMNS)} FROM tests WHERE {condition}", *values)
@@ -211,7 +204,7 @@ class Database:
 
     def current(self) -> Test | None:
         """The test that has started and not ended."""
-        return next(iter(self._tests(f"state IN ({', '.join('?' * len(IN_THE_BOX))})", *IN_THE_BOX)), None)
+        return next(iter(self._tests(f"state IN ({_marks(IN_THE_BOX)})", *IN_THE_BOX)), None)
 
     def history(self) -> list[Test]:
         """Every test that has left the queue, newest first."""
@@ -258,6 +251,10 @@ class Database:
     def acknowledge(self, number: int) -> None:
         """Somebody has seen that alarm."""
         self._run("UPDATE log SET acknowledged = 1 WHERE id = ?", number)
+
+
+def _marks(values: Sized) -> str:
+    return ", ".join("?" * len(values))
 
 
 def _asked(header: Header, expected_h: float, start: Start, start_time: float | None) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """A lab's jobs: each a client's order, with its photographs, its notes and the tests that were run for it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date, datetime
 from pathlib import Path
@@ -63,9 +64,19 @@ class Jobs:
 
     def change(self, number: int, job: Job) -> None:
         """Put ``job`` in place of what was there. A report that has been issued stays as it is."""
-        with changing(self._shelf.path):
-            self._write(self.get(number), job)
-        self._lab.record("job", f"changed job {number}")
+        self._edit(number, lambda _: job, f"changed job {number}")
+
+    def replace(self, number: int, old: Note | Photograph, *new: Note | Photograph) -> None:
+        """Change or remove a note or a photograph, unless it has gone. The rest stays as it is now."""
+
+        def edit(job: Job) -> Job:
+            listed = list(getattr(job, key := "note" if isinstance(old, Note) else "photograph"))
+            if old in listed:
+                at = listed.index(old)
+                listed[at : at + 1] = new
+            return job.model_copy(update={key: tuple(listed)})
+
+        self._edit(number, edit, f"changed job {number}")
 
     def attach(self, number: int, test: int) -> None:
         """Say that a queued, running or past test is for this job, and for no other."""
@@ -86,21 +97,19 @@ class Jobs:
         if not text.strip():
             raise InputError("the note is empty")
         note = Note(text=text, by=named(by), date=today(), internal=internal)
-        with changing(self._shelf.path):
-            found = self.get(number)
-            self._write(found, found.job.model_copy(update={"note": (*found.job.note, note)}))
-        self._lab.record("job", f"added a note to job {number}", user=note.by)
+        said = f"added a note to job {number}"
+        self._edit(number, lambda job: job.model_copy(update={"note": (*job.note, note)}), said, note.by)
 
     def add_photograph(self, number: int, file: Path, caption: str = "") -> None:
         """Raises `InputError` for one that is huge or broken."""
+        new, said = Photograph(file=file, caption=caption), f"added a photograph to job {number}"
+        self._edit(number, lambda job: job.model_copy(update={"photograph": (*job.photograph, new)}), said)
+
+    def _edit(self, number: int, edit: Callable[[Job], Job], said: str, user: str = "") -> None:
         with changing(self._shelf.path):
             found = self.get(number)
-            more = (*found.job.photograph, Photograph(file=file, caption=caption))
-            self._write(found, found.job.model_copy(update={"photograph": more}))
-        self._lab.record("job", f"added a photograph to job {number}")
-
-    def _write(self, found: LabJob, job: Job) -> None:
-        self._shelf.write(found.id, self._to_keep(job, found.tests))
+            self._shelf.write(number, self._to_keep(edit(found.job), found.tests))
+        self._lab.record("job", said, user=user)
 
     def _to_keep(self, job: Job, tests: tuple[int, ...]) -> _Kept:
         if len(job.photograph) > MOST_PHOTOGRAPHS:

@@ -1,8 +1,6 @@
 """Copies of the settings that last worked, so that a typo stops neither the safe state nor an alert."""
 
-import os
 import re
-import shutil
 from collections.abc import Iterator
 from contextlib import closing, suppress
 from pathlib import Path
@@ -18,6 +16,7 @@ from hotbox.lab.settings import Settings, SimulatorSettings, parse_settings
 from hotbox.outputs import replacing
 from hotbox.storage.journal import Journal
 from hotbox.storage.run_file import read_run_info
+from hotbox.system.files import copy_permissions
 from hotbox.tomlfile import Source
 
 
@@ -48,8 +47,8 @@ def _keep(folder: Folder, name: str, text: str, original: Path) -> None:
             copy.parent.mkdir(exist_ok=True)
             with replacing(copy) as temporary:
                 temporary.touch()
-                if os.name == "posix" and original.is_file():  # it may hold secrets
-                    shutil.copymode(original, temporary)
+                if original.is_file():  # it may hold secrets
+                    copy_permissions(original, temporary)
                 temporary.write_bytes(data)
 
 

@@ -27,20 +27,24 @@ class NotSafe(HotboxError):
 
 
 class Orders:
-    """Those of one ``user``."""
+    """The side of a `Lab` that deals with its service."""
 
-    def __init__(self, folder: Folder, db: Database, user: str) -> None:
-        self.folder, self._db, self.user = folder, db, user
+    def __init__(self, folder: Folder, user: str) -> None:
+        self.folder, self._db, self.user = folder, Database(folder), user
 
     def serving(self) -> bool:
         """Whether the service runs."""
         return bool(self._db.fact("serving")) and control.is_locked(self.folder)
 
-    def reachable(self) -> bool:
+    def _reachable(self) -> bool:
         """Whether the service runs, and the database can be used."""
         with suppress(DatabaseError):  # the service may be about to mend it
             return self.serving()
         return False
+
+    def start_service(self) -> None:
+        """Start the service in the background unless it runs, and wait until it does."""
+        control.start_service(self.folder, self._reachable)
 
     def wait_for(self, request: int) -> None:
         """Wait until the service has carried out an order."""
@@ -49,13 +53,13 @@ class Orders:
     def _done(self, request: int) -> bool:
         return all(each.id != request for each in self._db.requests()) or not self.serving()
 
-    def give(self, action: str, said: str, test: int | None = None, **arguments: Any) -> int:
+    def _give(self, action: str, said: str, test: int | None = None, **arguments: Any) -> int:
         """Leave an order, record it in the words ``said``, and return its number."""
         with self._db.transaction():
             self._db.add_event("order", said, self.user, test)
             return self._db.add_request(action, self.user, arguments | {"test": test})
 
-    def abort(self, give: Callable[[], int]) -> None:
+    def _abort(self, give: Callable[[], int]) -> None:
         """``give`` leaves the order, and returns its number."""
         known, unattended = self._db.alarms(), self._db.current() and not self.serving()
         if unattended or not self._taken(request := give(), _FROZEN_S):
@@ -68,11 +72,14 @@ class Orders:
         self._raise_unless_safe(known)
 
     def make_safe(self) -> None:
-        """A service that does not answer in time is ended, and this process stands in for it."""
+        """Make the box safe, whatever the lab is doing, or raise `NotSafe`. A run then counts as tripped.
+
+        A service that does not answer in time is ended, and this process stands in for it.
+        """
         control.set_flag(self.folder, control.MADE_SAFE_FLAG)
         with suppress(DatabaseError, InputError):
-            if control.is_locked(self.folder) and control.came_true(self.reachable, _STARTING_S):
-                known, request = self._db.alarms(), self.give(Action.MAKE_SAFE, "make the box safe")
+            if control.is_locked(self.folder) and control.came_true(self._reachable, _STARTING_S):
+                known, request = self._db.alarms(), self._give(Action.MAKE_SAFE, "make the box safe")
                 taken = self._taken(request, _FROZEN_S)
                 if taken and control.came_true(lambda: self._done(request), _STUCK_S) and self.serving():
                     return self._raise_unless_safe(known)
@@ -110,11 +117,14 @@ class Orders:
             raise NotSafe(problems)
 
     def stop_service(self) -> None:
-        """Without a service that stops in good order, this process makes the box safe."""
+        """Raises `NotSafe` unless the box is confirmed safe. A run goes on when the service starts again.
+
+        Without a service that stops in good order, this process makes the box safe.
+        """
         known, taken, was_locked = None, True, control.is_locked(self.folder)
         with suppress(DatabaseError, InputError):
             if self.serving():
-                known, request = self._db.alarms(), self.give(control.STOP, "stop the service")
+                known, request = self._db.alarms(), self._give(control.STOP, "stop the service")
                 taken = self._taken(request, 2 * _FROZEN_S)
         control.set_flag(self.folder, control.STOPPED_FLAG)
         patience_s = control.PATIENCE_S if known is not None else 2 * _FROZEN_S

@@ -28,10 +28,8 @@ class Standby:
         self._station, self._clock, self._guardian = bench.station, bench.clock, bench.guardian
         self._supervisor, self._facility = supervisor, bench.station.facility
         self._screen = Screen(self._facility)  # the readings show a sensor's faults
-        self._safe, self._limits = (
-            SafeState(bench.station, supervisor.announce),
-            RestingLimits(self._facility),
-        )
+        self._safe = SafeState(bench.station, supervisor.announce)
+        self._limits = RestingLimits(self._facility)
         self._interlocks = self._new_interlocks()
         self._wanted: dict[str, float] = {}
         self._setpoints: dict[str, float] = {}
@@ -107,12 +105,8 @@ class Standby:
     def _read(self) -> dict[str, float]:
         readings = self._station.scan()
         quantities = self._screen(readings, self.now)[0]
-        self._supervisor.show(
-            self.now,
-            quantities,
-            self._setpoints,
-            dict(zip(self._facility.channel_names, readings, strict=True)),
-        )
+        channels = dict(zip(self._facility.channel_names, readings, strict=True))
+        self._supervisor.show(self.now, quantities, self._setpoints, channels)
         return quantities
 
     def _scan(self) -> None:

@@ -121,9 +121,8 @@ class ServiceSupervisor(Supervisor):
 
     def _tend(self) -> None:
         self._tended_at = time.monotonic()
-        if control.has_flag(
-            self._folder, control.STOPPED_FLAG
-        ):  # the database may not have carried the order
+        # The database may not have carried the order.
+        if control.has_flag(self._folder, control.STOPPED_FLAG):
             self.stopping.set()
         self._read_settings()
         self.alerts.beat(datetime.now().astimezone(), self._summary)

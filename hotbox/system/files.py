@@ -1,6 +1,7 @@
 """Folders and files."""
 
 import os
+import shutil
 import sys
 import tempfile
 from contextlib import suppress
@@ -26,6 +27,12 @@ def sync_folder(folder: Path) -> None:
         os.fsync(descriptor)
     finally:
         os.close(descriptor)
+
+
+def copy_permissions(original: Path, copy: Path) -> None:
+    """Keep a copy as private as its original."""
+    if sys.platform != "win32":  # there a mode is only the read-only flag, and the copy could not be replaced
+        shutil.copymode(original, copy)
 
 
 def claim_space(path: Path, size: int) -> None:

@@ -40,15 +40,5 @@ class JobTab(QWidget):
 
     def put_in_place(self, old: Note | Photograph, *new: Note | Photograph) -> None:
         """Change or remove a note or a photograph of the job, as that is now in the lab."""
-
-        def change() -> None:
-            jobs, key = Jobs(self.session.lab), "note" if isinstance(old, Note) else "photograph"
-            now = jobs.get(self.job.id).job
-            if old in (listed := getattr(now, key)):
-                at = listed.index(old)
-                jobs.change(
-                    self.job.id, now.model_copy(update={key: (*listed[:at], *new, *listed[at + 1 :])})
-                )
-
-        self.session.act(change)
+        self.session.act(lambda: Jobs(self.session.lab).replace(self.job.id, old, *new))
         self.changed.emit()
