@@ -37,10 +37,17 @@ class Shelf(Generic[M]):
         """Raises `InputError` if there is none, or if it has been spoiled."""
         if number not in self.numbers():
             raise InputError(f"{self.path.parent}: has no {self._what} {number}")
-        return tomlfile.parse(tomlfile.read(self.file(number)), self._model)
+        source = tomlfile.read(self.file(number))
+        if not source.text.strip():  # it would pass for one whose every key has its default
+            raise InputError(
+                f"{source.name}: is empty; restore this {self._what} from a backup, or delete the file"
+            )
+        return tomlfile.parse(source, self._model)
 
     def write(self, number: int, content: M) -> None:
         """Whole or not at all."""
+        if not content.model_dump(exclude_defaults=True):
+            raise InputError(f"{self._what} {number} would be left with nothing in it")
         write_model(self.file(number), content)
 
     def add(self, content: M) -> int:
