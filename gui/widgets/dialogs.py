@@ -153,10 +153,8 @@ class Prompt(FormDialog):
         super().__init__(parent, title, title)
         self._action = action
         self.arrange(label(question, wrap=True), field)
-        first = (
-            field if isinstance(field, QWidget) else field.itemAt(0, QFormLayout.ItemRole.FieldRole).widget()
-        )
-        first.setFocus()
+        if isinstance(field, QWidget):  # a form's first field gets the cursor by itself
+            field.setFocus()
 
     def submit(self) -> None:
         self._action()
