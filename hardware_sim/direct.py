@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from hardware_sim.connection import Connection, EndlessReply
+from hardware_sim.links.text import Connection, EndlessReply
 from hardware_sim.main import build
 from hardware_sim.server import with_resources
 from hotbox.api.run import Result, resume_run, start

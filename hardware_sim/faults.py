@@ -4,11 +4,11 @@ import math
 from collections.abc import Callable
 from typing import Any, Literal, Protocol
 
-from pydantic import TypeAdapter, ValidationError
+from pydantic import ValidationError
 
 from hardware_sim.plant import Plant
 from hardware_sim.scpi import Scpi
-from hardware_sim.sensors import Sensors
+from hardware_sim.sensors import OPEN, Sensors
 from hotbox.errors import InputError
 from hotbox.facility.base import Facility
 from hotbox.schema import Model, NonNegative, Number, Positive
@@ -18,7 +18,6 @@ REPLY_FAULTS = ("late-reply", "cut-reply", "garbled-reply")
 _OF_INSTRUMENTS = ("dropped-link", "silent", "endless-reply", *REPLY_FAULTS, "reset")
 _OF_SENSORS = ("open-sensor", "stuck-sensor", "drifting-sensor")
 _OF_THE_PLANT = ("heater-off", "heater-on", "heater-welded", "chiller-failure", "door-open")
-_OPEN = 9.9e37
 
 
 class Fault(Model):
@@ -65,7 +64,7 @@ class Faults:
     def add(self, tables: list[dict[str, Any]], from_now: bool = False) -> None:
         """Schedule faults, given as the tables of a file."""
         try:
-            faults = TypeAdapter(FaultFile).validate_python({"fault": tables}).fault
+            faults = FaultFile.model_validate({"fault": tables}).fault
         except ValidationError as error:
             raise InputError("; ".join(describe(each, FaultFile) for each in error.errors())) from None
         shift_h = from_now * (self._lab.time - self._origin) / 3600
@@ -121,7 +120,7 @@ class Faults:
         if fault.kind == "stuck-sensor":
             return self._frozen.setdefault(fault.target, value)
         hours = (self._lab.time - self._start(fault)) / 3600
-        return _OPEN if fault.kind == "open-sensor" else value + fault.rate_per_h * hours
+        return OPEN if fault.kind == "open-sensor" else value + fault.rate_per_h * hours
 
     def _start(self, fault: Fault) -> float:
         return self._origin + 3600 * fault.at_h

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Protocol
 
+from hardware_sim.sensors import Measured
 from hotbox.facility.hot_box import HotBox
 
 IDLE_C = 21.0  # where a part goes that nothing controls
@@ -22,7 +23,7 @@ class Loop:
     """The temperature that the loop aims at just now, after its own ramp or cascade."""
 
 
-class Controlled(Protocol):
+class Controlled(Measured, Protocol):
     """The side of the plant that instruments are wired to."""
 
     facility: HotBox
@@ -33,9 +34,6 @@ class Controlled(Protocol):
     """The heater's size."""
     power_w: float
     """What the heater gives just now."""
-
-    def truth(self) -> dict[str, float]:
-        """Every signal."""
 
 
 def temperature_range(facility: HotBox, role: str, low: float, high: float) -> tuple[float, float]:

@@ -58,5 +58,7 @@ def serve_parent() -> None:
     if request["state"]:
         lab.restore(request["state"])
     with Server(lab) as server, suppress(BrokenPipeError):
-        print(json.dumps({"facility": with_resources(facility.text, server.resources)}), flush=True)
+        # A quarter of a second for each set point would make a rehearsal last hours.
+        text = with_resources(facility.text, server.resources, pauses=False)
+        print(json.dumps({"facility": text}), flush=True)
         sys.stdin.read()

@@ -3,11 +3,10 @@
 from typing import Any, Protocol
 
 from hardware_sim.scpi import Scpi
-from hardware_sim.sensors import Sensors
-from hotbox.facility.quantities import Sensor
+from hardware_sim.sensors import Measured, Sensors
 
 
-class Plant(Protocol):
+class Plant(Measured, Protocol):
     """A facility with its specimen and its control loops."""
 
     step_s: float
@@ -16,12 +15,6 @@ class Plant(Protocol):
 
     def step(self) -> None:
         """Let ``step_s`` seconds pass."""
-
-    def truth(self) -> dict[str, float]:
-        """What a perfect sensor would read, for each of the facility's quantities and each `signal_of`."""
-
-    def signal_of(self, sensor: Sensor) -> str:
-        """The key in `truth` that a sensor reads, where it is. A counter's signal is in joules."""
 
     def instrument(self, name: str, sensors: Sensors) -> Scpi:
         """The simulated counterpart of one of the facility's instruments."""

@@ -65,9 +65,8 @@ class Rehearsal:
 
 def _portable(source: Source, resources: dict[str, str], timeout_s: float) -> str:
     """With short time-outs, since those take real time, and with full paths to the lab's own profiles."""
-    document = tomlkit.parse(with_resources(source.text, resources))
+    document = tomlkit.parse(with_resources(source.text, resources, timeout_s=timeout_s))
     for instrument in document.get("instruments", {}).values():
-        instrument["timeout_s"] = timeout_s
         if source.folder and (own := source.folder / instrument["profile"]).is_file():
             instrument["profile"] = str(own)
     return tomlkit.dumps(document)

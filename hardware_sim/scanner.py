@@ -12,25 +12,18 @@ class Scanner(Scpi):
     def __init__(self, name: str, sensors: Sensors) -> None:
         super().__init__("HOTBOX,SIM-SCANNER,0,1")
         self._name, self._sensors = name, sensors
-        self._channels: list[str] = []
         self.commands |= {
             "ROUT:SCAN": self._set_list,
-            "ROUT:SCAN?": lambda _: f"(@{','.join(self._channels)})",
+            "ROUT:SCAN?": lambda _: f"(@{','.join(self.memory['channels'])})",
             "READ?": self._read,
         }
 
+    def power_on(self) -> dict[str, Any]:
+        return {"channels": []}
+
     def _set_list(self, text: str) -> None:
-        self._channels = sorted(text.strip("(@)").split(","), key=int)
+        self.memory["channels"] = sorted(text.strip("(@)").split(","), key=int)
 
     def _read(self, _: str) -> str:
-        readings = self._sensors.read(self._name, self._channels)
+        readings = self._sensors.read(self._name, self.memory["channels"])
         return ("%+.8E," * len(readings) % tuple(readings))[:-1]
-
-    def reset(self) -> None:
-        self._channels = []
-
-    def state(self) -> dict[str, Any]:
-        return {"channels": self._channels}
-
-    def restore(self, state: dict[str, Any]) -> None:
-        self._channels = state["channels"]

@@ -4,6 +4,7 @@ import functools
 import math
 import re
 from collections.abc import Callable
+from copy import deepcopy
 from typing import Any
 
 Handler = Callable[[str], str | None]
@@ -20,6 +21,8 @@ class Scpi:
     """Whether a header after ``;`` continues the path of the one before, as the SCPI standard has it."""
 
     def __init__(self, identity: str) -> None:
+        self.memory = self.power_on()
+        """What it remembers apart from the plant, as JSON, so that one `state` serves every dialect."""
         self.errors: list[str] = []
         self.commands: dict[str, Handler] = {
             "*IDN?": lambda _: identity,
@@ -61,15 +64,25 @@ class Scpi:
     def elapse(self, seconds: float) -> None:
         """Simulated time has passed."""
 
+    def power_on(self) -> dict[str, Any]:
+        """Its memory after a reset."""
+        return {}
+
+    def apply(self) -> None:
+        """Let the plant feel the settings."""
+
     def reset(self) -> None:
         """Forget every setting, as after a power cut."""
+        self.memory = self.power_on()
+        self.apply()
 
     def state(self) -> dict[str, Any]:
-        """What the instrument itself remembers, apart from the plant."""
-        return {}
+        """A copy of its memory."""
+        return deepcopy(self.memory)
 
     def restore(self, state: dict[str, Any]) -> None:
         """The inverse of `state`."""
+        self.memory = deepcopy(state)
 
 
 def _with_paths(line: str) -> list[str]:
@@ -93,3 +106,20 @@ def within(text: str, low: float = -math.inf, high: float = math.inf) -> float:
     if not (low <= value <= high and math.isfinite(value)):
         raise ValueError(text)
     return value
+
+
+def switch(text: str) -> int:
+    """A SCPI Boolean."""
+    return {"0": 0, "OFF": 0, "1": 1, "ON": 1}[text.upper()]
+
+
+def split_channels(text: str) -> tuple[list[str], list[str]]:
+    """The arguments and the channels of a text such as ``TC,T,(@101:103,110)``."""
+    arguments, _, listed = text.partition("(@")
+    channels: list[str] = []
+    for part in listed.rstrip(") ").split(",") if listed.strip(") ") else ():
+        first, _, last = part.partition(":")
+        if not 0 < int(first) <= int(last or first) < 1000:
+            raise ValueError(part)
+        channels += map(str, range(int(first), int(last or first) + 1))
+    return [word.strip().upper() for word in arguments.split(",") if word.strip()], channels

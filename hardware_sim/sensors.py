@@ -16,17 +16,23 @@ NOISE = {"degC": 0.02, "K": 0.02, "W": 0.2, "mV": 0.002}  # standard deviation o
 _NOISE_OF_OTHERS = 0.001  # of the value, for units that are not listed
 _ACCURACY_K, _ACCURACY_OF_POWER = 0.1, 0.01  # 95 % limits
 _WAVES = 48
+OPEN = 9.9e37  # what a sensor reads that is open
 HOURS = "/hours"  # the signal that tells the time since the start, where sensors wander
+
+
+def is_open(reading: float) -> bool:
+    """Whether a reading is `OPEN`, whatever was added to it."""
+    return not abs(reading) < OPEN / 10
 
 
 class Measured(Protocol):
     """The side of a plant that sensors are fixed to."""
 
     def truth(self) -> dict[str, float]:
-        """Every signal."""
+        """What a perfect sensor would read, for each of the facility's quantities and each `signal_of`."""
 
     def signal_of(self, sensor: Sensor) -> str:
-        """The one that a sensor reads."""
+        """The key in `truth` that a sensor reads, where it is. A counter's signal is in joules."""
 
 
 class Channel(NamedTuple):

@@ -13,11 +13,11 @@ from typing import Self
 
 import tomlkit
 
-from hardware_sim.connection import Connection, EndlessReply
 from hardware_sim.laboratory import CLOCK, Laboratory
-from hardware_sim.modbus import adapter
-from hardware_sim.modbus.adapter import Adapter
-from hardware_sim.modbus.line import Line, Master, lines_of
+from hardware_sim.links import adapter
+from hardware_sim.links.adapter import Adapter
+from hardware_sim.links.modbus import Line, Master, lines_of
+from hardware_sim.links.text import Connection, EndlessReply
 
 Serve = Callable[[socket.socket], None]
 _SOCKET = "TCPIP0::127.0.0.1::{}::SOCKET"
@@ -111,10 +111,10 @@ def _answer(link: Connection, client: socket.socket) -> None:
                 client.setsockopt(socket.IPPROTO_TCP, _QUICKACK, 1)
 
 
-def with_resources(facility_text: str, resources: dict[str, str]) -> str:
-    """A facility file, pointed at the simulator's instruments and its clock."""
+def with_resources(facility_text: str, resources: dict[str, str], **keys: object) -> str:
+    """A facility file, pointed at the simulator's instruments and its clock. Each is also given ``keys``."""
     document = tomlkit.parse(facility_text)
     for name, instrument in document.get("instruments", {}).items():
-        instrument["resource"] = resources[name]
+        instrument.update(resource=resources[name], **keys)
     document[CLOCK] = {"resource": resources[CLOCK]}
     return tomlkit.dumps(document)

@@ -4,7 +4,6 @@ import re
 from typing import Any
 
 from hardware_sim.dialects.instrument import Instrument
-from hardware_sim.dialects.terminals import Terminals
 from hardware_sim.loops import IDLE_C
 
 _LOWEST_C, _HIGHEST_C = -45.0, 100.0
@@ -16,9 +15,6 @@ class Bath(Instrument):
 
     termination = "\r\n"
     own_probe = ""
-
-    def __init__(self, terminals: Terminals) -> None:
-        super().__init__("", terminals)
 
     def power_on(self) -> dict[str, Any]:
         return {"setpoint": IDLE_C, "on": False, "error": ""}

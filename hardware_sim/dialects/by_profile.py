@@ -5,13 +5,13 @@ from functools import partial
 
 from hardware_sim.dialects import baths, keithley, own
 from hardware_sim.dialects.declared import Declared
+from hardware_sim.dialects.instrument import Terminals
 from hardware_sim.dialects.keysight_scanner import KeysightScanner
 from hardware_sim.dialects.lakeshore import LakeShore336
 from hardware_sim.dialects.modbus.controllers import Eurotherm3200, WatlowF4, WatlowPm
 from hardware_sim.dialects.modbus.declared import DeclaredUnit
 from hardware_sim.dialects.modbus.meters import Eastron, LabJackT7
 from hardware_sim.dialects.supply import KeysightN6900, Supply
-from hardware_sim.dialects.terminals import Terminals
 from hardware_sim.dialects.watlow import WatlowF4T
 from hardware_sim.dialects.yokogawa import YokogawaWT310
 from hardware_sim.loops import Controlled
@@ -54,14 +54,8 @@ _BY_PROFILE: dict[str, Callable[[Terminals], Scpi]] = {
 def instrument_for(plant: Controlled, name: str, sensors: Sensors) -> Scpi:
     """The instrument that speaks the dialect of the facility's instrument ``name``."""
     instrument, terminals = plant.facility.instruments[name], Terminals(plant, name, sensors)
-    try:
-        profile = bound_profile(instrument, None)
-    except InputError as error:
-        raise InputError(f"instruments, {name}, profile: {error}") from None
-    except ValueError as error:
-        raise InputError(f"instruments, {name}, parameters, {error}") from None
-    dialect = _BY_PROFILE.get(instrument.profile)
-    if dialect:
+    profile = bound_profile(name, instrument, None)
+    if dialect := _BY_PROFILE.get(instrument.profile):
         return dialect(terminals)
     if isinstance(profile, ModbusProfile):
         return DeclaredUnit(terminals, profile)

@@ -7,9 +7,9 @@ from functools import partial
 from string import Formatter
 from typing import Any
 
-from hardware_sim.dialects.instrument import Instrument
-from hardware_sim.dialects.terminals import OPEN, Terminals
+from hardware_sim.dialects.instrument import Instrument, Terminals
 from hardware_sim.loops import IDLE_C
+from hardware_sim.sensors import OPEN, is_open
 from hotbox.errors import InputError
 from hotbox.instruments.text.coding import Coding
 from hotbox.instruments.text.inputs import listing
@@ -36,7 +36,7 @@ class Declared(Instrument):
                 f"instruments, {terminals.name}: the simulator cannot write its profile's numbers"
             )
         self._format = formats[0]
-        super().__init__("", terminals)
+        super().__init__(terminals)
         actions = [*self._questions(), *self._orders()]
         self._actions = [(_pattern(template), action) for template, action in actions]
 
@@ -64,7 +64,7 @@ class Declared(Instrument):
         whole = not self._profile.joiner or any(pattern.fullmatch(line) for pattern, _ in self._actions)
         replies = map(self._command, [line] if whole else line.split(";"))
         answer = ";".join(reply for reply in replies if reply is not None)
-        return answer or (self._profile.acknowledge and _constant(self._profile.acknowledge, {}))
+        return answer or (self._profile.acknowledge and _constant(self._profile.acknowledge))
 
     def _command(self, command: str) -> str | None:
         replies = []
@@ -107,7 +107,7 @@ class Declared(Instrument):
     def _get(self, name: str, fields: dict[str, str]) -> str:
         value, setting = self.memory["values"][name], self._profile.settings[name]
         if isinstance(value, str):
-            return _shaped(setting, _constant(setting.reads_as.get(value, value), {}), fields)
+            return _shaped(setting, _constant(setting.reads_as.get(value, value)), fields)
         return _shaped(setting, _written(setting, value, "%.6f"), fields)
 
     def _meet(self, condition: TextCondition, _: dict[str, str]) -> None:
@@ -119,7 +119,7 @@ class Declared(Instrument):
             return _shaped(condition, unset or "".join(condition.never[:1]) or "UNSET", fields)
         if condition.mask:
             return _shaped(condition, _written(condition, int(condition.reply), "%d"), fields)
-        reply = _constant(listing(condition.reply, self._scanned()), fields)
+        reply = _constant(listing(condition.reply, self._scanned()))
         each = "channels" in fields and "{channels}" not in condition.reply
         replies = [reply] * len(fields["channels"].split(",")) if each else [reply]
         return _shaped(condition, ",".join(replies), fields)
@@ -138,14 +138,14 @@ class Declared(Instrument):
         kinds, sensors = self.terminals.kinds, self._profile.sensors
         own = [channel for channel, kind in kinds.items() if sensors[kind] == sensor]
         channel = fields.get("channel") or "".join(own[:1])
-        reading = self.terminals.read([channel])[0] if channel in own else OPEN
-        if abs(reading) >= OPEN / 10:
+        reading = self.terminals.reading(channel) if channel in own else OPEN
+        if is_open(reading):
             return _shaped(sensor, "".join(self._profile.no_reading[:1]) or self._format % reading, fields)
         return _shaped(sensor, _written(sensor, reading, self._format), {"channel": channel})
 
 
 def _status(status: Status, fields: dict[str, str]) -> str:
-    good = _written(status, int(status.good), "%d") if status.mask else _constant(status.good, fields)
+    good = _written(status, int(status.good), "%d") if status.mask else _constant(status.good)
     return _shaped(status, good, fields)
 
 
@@ -171,7 +171,7 @@ def _merged(replies: list[str]) -> str | None:
     return replies[0].replace(_GAP, "") if replies else None
 
 
-def _constant(pattern: str, _: dict[str, str]) -> str:
+def _constant(pattern: str) -> str:
     return pattern.replace("*", "0")
 
 

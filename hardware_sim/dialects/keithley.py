@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from hardware_sim.dialects.instrument import Instrument, split_channels, switch
-from hardware_sim.dialects.terminals import OPEN, Terminals
+from hardware_sim.dialects.instrument import Instrument, Terminals
 from hardware_sim.loops import IDLE_C
+from hardware_sim.scpi import split_channels, switch
+from hardware_sim.sensors import is_open
 
-_THERMOCOUPLE_V_PER_K = 40e-6
 _SIMULATED_JUNCTION_C = 23.0
 
 
@@ -16,8 +16,8 @@ class Keithley(Instrument):
     It abbreviates its scan list to ranges.
     """
 
-    def __init__(self, model: str, terminals: Terminals) -> None:
-        super().__init__(f"KEITHLEY INSTRUMENTS,MODEL {model},SIMULATED,1.0", terminals)
+    def __init__(self, terminals: Terminals, model: str) -> None:
+        super().__init__(terminals, f"KEITHLEY INSTRUMENTS,MODEL {model},SIMULATED,1.0")
         self.commands["ABOR"] = lambda _: None
         self.by_channel("FUNC", "'TEMP'", "'VOLT'", "'VOLT:DC'")
         self.by_channel("TEMP:TRAN", "TC", "FRTD")
@@ -44,18 +44,16 @@ class Keithley(Instrument):
 
     def measure(self, channels: list[str], finds_open: bool = False) -> list[float]:
         """What each channel shows, as it is configured."""
-        wired = [channel for channel in channels if channel in self.terminals.quantities]
-        readings = dict(zip(wired, self.terminals.read(wired), strict=True))
-        return [self._shown(channel, readings.get(channel, OPEN), finds_open) for channel in channels]
+        readings = zip(channels, self.terminals.scan(channels), strict=True)
+        return [self._shown(channel, reading, finds_open) for channel, reading in readings]
 
     def _shown(self, channel: str, reading: float, finds_open: bool) -> float:
         own = self.memory["channels"].get(channel, {})
         is_couple = own.get("FUNC") == "'TEMP'" and own.get("TEMP:TRAN", "TC") == "TC"
-        if abs(reading) >= OPEN / 10:
+        if is_open(reading):
             return IDLE_C if is_couple and not (finds_open or own.get("TEMP:ODET") == "ON") else reading
         if own.get("FUNC") != "'TEMP'":
-            is_thermometer = self.terminals.quantities[channel].is_temperature
-            return (reading - IDLE_C) * _THERMOCOUPLE_V_PER_K if is_thermometer else reading
+            return self.terminals.unconverted(channel, reading)
         is_simulated = is_couple and own.get("TEMP:TC:RJUN:RSEL", "SIM") == "SIM"
         return reading + _SIMULATED_JUNCTION_C - IDLE_C if is_simulated else reading
 
@@ -64,7 +62,7 @@ class Keithley2700(Keithley):
     """It wakes measuring without end, gives as many readings as its sample count, and adds units to them."""
 
     def __init__(self, terminals: Terminals) -> None:
-        super().__init__("2700", terminals)
+        super().__init__(terminals, "2700")
         self.by_channel("TEMP:FRTD:TYPE", "PT100")
         self.scan_list("ROUT:SCAN")
         for header in self.power_on()["settings"]:
@@ -94,7 +92,7 @@ class Daq6510(Keithley):
     """Each ``INIT`` adds a scan to its buffer, so the first readings there are old until it is cleared."""
 
     def __init__(self, terminals: Terminals) -> None:
-        super().__init__("DAQ6510", terminals)
+        super().__init__(terminals, "DAQ6510")
         self.by_channel("TEMP:ODET", "ON", "OFF")
         self.by_channel("TEMP:UNIT", "CELS")
         self.by_channel("TEMP:RTD:FOUR", "PT100")

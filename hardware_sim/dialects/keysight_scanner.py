@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from hardware_sim.dialects.instrument import Instrument, split_channels, switch
-from hardware_sim.dialects.terminals import OPEN, Terminals
+from hardware_sim.dialects.instrument import Instrument, Terminals
 from hardware_sim.loops import IDLE_C
+from hardware_sim.scpi import split_channels, switch
+from hardware_sim.sensors import is_open
 
 _FROM_CELSIUS = {"C": (1.0, 0.0), "F": (1.8, 32.0), "K": (1.0, 273.15)}
-_THERMOCOUPLE_V_PER_K = 40e-6
 _PROBES = {"TC": tuple("BEJKNRST"), "FRTD": ("85", "91"), "RTD": ("85", "91")}
 
 
@@ -17,7 +17,7 @@ class KeysightScanner(Instrument):
     relative = True
 
     def __init__(self, terminals: Terminals) -> None:
-        super().__init__("Keysight Technologies,DAQ970A,SIMULATED,A.03.01", terminals)
+        super().__init__(terminals, "Keysight Technologies,DAQ970A,SIMULATED,A.03.01")
         self.commands |= {
             "ABOR": lambda _: None,
             "CONF:TEMP": self._configure_temperature,
@@ -73,16 +73,14 @@ class KeysightScanner(Instrument):
         channels = self.memory["list"]
         if not channels:
             return self._queue('-221,"Settings conflict; scan list is empty"')
-        wired = [channel for channel in channels if channel in self.terminals.quantities]
-        readings = dict(zip(wired, self.terminals.read(wired), strict=True))
+        readings = zip(channels, self.terminals.scan(channels), strict=True)
         form = "%+.8E,%s" if self.memory["tags"] else "%+.8E%.0s"
-        return ",".join([form % (self._shown(c, readings.get(c, OPEN)), c) for c in channels])
+        return ",".join([form % (self._shown(channel, reading), channel) for channel, reading in readings])
 
     def _shown(self, channel: str, reading: float) -> float:
-        if abs(reading) >= OPEN / 10:  # an open thermocouple that is not checked reads as the terminals do
+        if is_open(reading):  # an open thermocouple that is not checked reads as the terminals do
             return IDLE_C if channel in self.memory["unchecked"] else reading
         if unit := self.memory["units"].get(channel):
             gain, offset = _FROM_CELSIUS[unit]
             return reading * gain + offset
-        is_thermometer = self.terminals.quantities[channel].units == "degC"
-        return (reading - IDLE_C) * _THERMOCOUPLE_V_PER_K if is_thermometer else reading
+        return self.terminals.unconverted(channel, reading)

@@ -3,8 +3,7 @@
 from functools import partial
 from typing import Any
 
-from hardware_sim.dialects.instrument import Instrument
-from hardware_sim.dialects.terminals import Terminals
+from hardware_sim.dialects.instrument import Instrument, Terminals
 from hardware_sim.loops import IDLE_C
 from hardware_sim.scpi import within
 
@@ -34,7 +33,7 @@ class LakeShore336(Instrument):
 
     def __init__(self, terminals: Terminals) -> None:
         self._wired = str(terminals.parameters.get("output", 1))
-        super().__init__("LSCI,MODEL336,SIMULATED/0,2.9", terminals)
+        super().__init__(terminals, "LSCI,MODEL336,SIMULATED/0,2.9")
         del self.commands["SYST:ERR?"]
         for header in _SETTINGS:
             self.commands |= {header: partial(self._set, header), f"{header}?": partial(self._get, header)}

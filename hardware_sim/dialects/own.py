@@ -1,6 +1,6 @@
 """The hot box's three controllers in the simulator's own dialect. The plant's loops are their memory."""
 
-from hardware_sim.dialects.terminals import Terminals
+from hardware_sim.dialects.instrument import Terminals
 from hardware_sim.loops import IDLE_C, temperature_range
 from hardware_sim.scpi import Scpi
 

@@ -4,9 +4,8 @@ import math
 from functools import partial
 from typing import Any
 
-from hardware_sim.dialects.instrument import Instrument, split_channels, switch
-from hardware_sim.dialects.terminals import Terminals
-from hardware_sim.scpi import within
+from hardware_sim.dialects.instrument import Instrument, Terminals
+from hardware_sim.scpi import split_channels, switch, within
 
 _MOST = {"VOLT": 300.0, "CURR": 50.0}
 _PROTECTED = 2048  # the PROT bit of the questionable status register
@@ -20,7 +19,7 @@ class Supply(Instrument):
     def __init__(self, terminals: Terminals, model: str, outputs: int, watchdog: bool) -> None:
         self._outputs = [str(number + 1) for number in range(outputs)]
         self._wired = str(terminals.parameters.get("output", 1)) if outputs > 1 else "1"
-        super().__init__(f"Keysight Technologies,{model},SIMULATED,1.0", terminals)
+        super().__init__(terminals, f"Keysight Technologies,{model},SIMULATED,1.0")
         for header in ("VOLT", "CURR", "OUTP"):
             self.commands |= {header: partial(self._set, header), f"{header}?": partial(self._get, header)}
         self.commands |= {f"MEAS:{header}?": partial(self._measure, header) for header in _MOST}
@@ -84,7 +83,7 @@ class Supply(Instrument):
         if name != self._wired:
             return float(output["VOLT"] * (header == "VOLT" and _live(output)))
         if header in terminals.quantities:
-            return terminals.read([header])[0]
+            return terminals.reading(header)
         return math.sqrt(terminals.plant.power_w * terminals.ohms ** (1 if header == "VOLT" else -1))
 
 

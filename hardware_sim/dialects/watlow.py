@@ -3,8 +3,7 @@
 from functools import partial
 from typing import Any
 
-from hardware_sim.dialects.instrument import Instrument
-from hardware_sim.dialects.terminals import Terminals
+from hardware_sim.dialects.instrument import Instrument, Terminals, meant, shown
 from hardware_sim.loops import IDLE_C
 from hardware_sim.scpi import within
 
@@ -20,7 +19,7 @@ class WatlowF4T(Instrument):
 
     def __init__(self, terminals: Terminals) -> None:
         self._wired = str(terminals.parameters.get("loop", 1))
-        super().__init__('"Watlow Electric","F4T1L4EAA1H1AAA",0,"04:07:0012"', terminals)
+        super().__init__(terminals, '"Watlow Electric","F4T1L4EAA1H1AAA",0,"04:07:0012"')
         self.commands = {header: self.commands[header] for header in ("*IDN?", "*RST")}
         self.commands |= {"UNIT:TEMP": self._set_unit, "UNIT:TEMP?": lambda _: self.memory["unit"]}
         handlers = {
@@ -46,7 +45,7 @@ class WatlowF4T(Instrument):
         self.memory["unit"] = {"C": "C", "F": "F"}[text.upper()]
 
     def _set_point(self, loop: str, text: str) -> None:
-        celsius = within(text) if self.memory["unit"] == "C" else (within(text) - 32) / 1.8
+        celsius = meant(within(text), self.memory["unit"] == "F")
         self.memory[f"before {loop}"] = self.memory["setpoints"][loop]
         self.memory["setpoints"][loop] = min(max(celsius, -70.0), 180.0)
         self.apply()
@@ -61,4 +60,4 @@ class WatlowF4T(Instrument):
         return self.terminals.temperature(loop, controls=loop == self._wired)
 
     def _shown(self, celsius: float) -> str:
-        return f"{celsius if self.memory['unit'] == 'C' else celsius * 1.8 + 32:.3f}"
+        return f"{shown(celsius, self.memory['unit'] == 'F'):.3f}"

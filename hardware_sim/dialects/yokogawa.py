@@ -3,8 +3,9 @@
 from functools import partial
 from typing import Any
 
-from hardware_sim.dialects.instrument import Instrument, switch
-from hardware_sim.dialects.terminals import OPEN, Terminals
+from hardware_sim.dialects.instrument import Instrument, Terminals
+from hardware_sim.scpi import switch
+from hardware_sim.sensors import is_open
 
 _MAINS_V = 230.0
 
@@ -13,7 +14,7 @@ class YokogawaWT310(Instrument):
     """It wakes with headers on, its items on volts and amps, and its integrator stopped."""
 
     def __init__(self, terminals: Terminals) -> None:
-        super().__init__("YOKOGAWA,WT310,SIMULATED,F1.03", terminals)
+        super().__init__(terminals, "YOKOGAWA,WT310,SIMULATED,F1.03")
         self.commands |= {
             "COMM:HEAD": lambda text: self.memory.update(headers=switch(text)),
             "NUM:FORM": lambda _: None,
@@ -21,7 +22,7 @@ class YokogawaWT310(Instrument):
             "INTEG:MODE": lambda _: None,
             "INTEG:TIM": lambda _: None,
             "INTEG:RES": lambda _: self.memory.update(zero=None),
-            "INTEG:STAR": lambda _: self.memory.update(zero=self._reading("WH")),
+            "INTEG:STAR": lambda _: self.memory.update(zero=terminals.reading("WH")),
             "INTEG:STAT?": lambda _: "RES" if self.memory["zero"] is None else "STAR",
         }
         for item in ("1", "2", "3"):
@@ -38,14 +39,11 @@ class YokogawaWT310(Instrument):
         header = f":NUM:ITEM{item} " if self.memory["headers"] else ""
         return f"{header}{self.memory['items'][item]}"
 
-    def _reading(self, channel: str) -> float:
-        return self.terminals.read([channel])[0] if channel in self.terminals.quantities else OPEN
-
     def _value(self, item: str) -> str:
         function, zero = self.memory["items"][item].partition(",")[0], self.memory["zero"]
         if function in ("U", "I"):
             return f"{_MAINS_V if function == 'U' else self.terminals.plant.power_w / _MAINS_V:.4E}"
-        if abs(reading := self._reading(function)) >= OPEN / 10:
+        if is_open(reading := self.terminals.reading(function)):
             return "NAN"
         if function == "WH":
             return f"{0.0 if zero is None else reading - zero:.5E}"

@@ -51,9 +51,17 @@ def _located(name: str, folder: Path | None) -> str:
     return str(folder / name) if folder and (folder / name).is_file() else name
 
 
-def bound_profile(instrument: Instrument, folder: Path | None) -> Profile:
-    """An instrument's profile, with no parameter left to fill in. A fault in those is a `ValueError`."""
-    profile = load_profile(instrument.profile, folder)
+def bound_profile(name: str, instrument: Instrument, folder: Path | None) -> Profile:
+    """The profile of the instrument ``name``, with no parameter left to fill in."""
+    try:
+        return _bound(load_profile(instrument.profile, folder), instrument)
+    except InputError as error:
+        raise InputError(f"instruments, {name}, profile: {error}") from None
+    except ValueError as error:
+        raise InputError(f"instruments, {name}, parameters, {error}") from None
+
+
+def _bound(profile: Profile, instrument: Instrument) -> Profile:
     tables = profile.model_dump(exclude=set(profile.literal_keys), exclude_unset=True, by_alias=True)
     used: dict[str, str] = {}
     _each_text(tables, lambda text: used.update(templates.fields(text)))

@@ -79,11 +79,9 @@ def _profiles(facility: Facility, source: Source) -> dict[str, Profile]:
     profiles, faults = {}, []
     for name, instrument in facility.instruments.items():
         try:
-            profiles[name] = bound_profile(instrument, source.folder)
+            profiles[name] = bound_profile(name, instrument, source.folder)
         except InputError as error:
-            faults.append(f"{source.name}: instruments, {name}, profile: {error}")
-        except ValueError as error:
-            faults.append(f"{source.name}: instruments, {name}, parameters, {error}")
+            faults.append(f"{source.name}: {error}")
     if faults:
         raise InputError("\n".join(faults))
     return profiles

@@ -7,8 +7,6 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
-import tomlkit
-
 from hotbox.errors import HotboxError, InputError
 from hotbox.system.processes import detached, python_command
 from hotbox.tomlfile import Source
@@ -37,7 +35,7 @@ class Simulator:
         except BaseException:
             self.close()
             raise
-        self.facility = Source(facility.name, _without_pauses(text), facility.folder)
+        self.facility = Source(facility.name, text, facility.folder)
 
     def _ask(self, request: dict[str, Any]) -> str:
         assert self._process.stdin and self._process.stdout
@@ -56,11 +54,3 @@ class Simulator:
             self._process.communicate(timeout=10)
         self._process.kill()
         self._process.wait()
-
-
-def _without_pauses(facility: str) -> str:
-    """A quarter of a second for each set point would make a rehearsal last hours."""
-    document = tomlkit.parse(facility)
-    for instrument in document.get("instruments", {}).values():
-        instrument["pauses"] = False
-    return tomlkit.dumps(document)

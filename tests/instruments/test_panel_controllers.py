@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from hardware_sim.modbus import adapter
+from hardware_sim.links import adapter
 from hotbox.analysis.broadband.noise import sensor_noise
 from hotbox.analysis.broadband.record import Record
 from hotbox.api.check import check_facility

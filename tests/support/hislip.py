@@ -5,7 +5,7 @@ import struct
 import threading
 from contextlib import closing, contextmanager, suppress
 
-from hardware_sim.connection import Connection
+from hardware_sim.links.text import Connection
 
 _HEADER = struct.Struct("!2sBBIQ")
 _INITIALIZE, _DATA_END, _MESSAGE_SIZE, _ASYNC_INITIALIZE = 0, 7, 15, 17

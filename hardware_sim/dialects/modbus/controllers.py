@@ -4,17 +4,8 @@ import time
 from functools import partial
 from typing import Any
 
-from hardware_sim.dialects.modbus.unit import (
-    HOLDING,
-    INPUT,
-    ModbusUnit,
-    Register,
-    between,
-    meant,
-    one_of,
-    shown,
-)
-from hardware_sim.dialects.terminals import Terminals
+from hardware_sim.dialects.instrument import Terminals, meant, shown
+from hardware_sim.dialects.modbus.unit import ModbusUnit, Register, between, one_of
 from hardware_sim.loops import IDLE_C
 
 _COLDEST_C, _HOTTEST_C = -100.0, 400.0
@@ -45,7 +36,7 @@ class PanelController(ModbusUnit):
     def is_broken(self) -> bool:
         """Whether its sensor is."""
         terminals = self.terminals
-        reading = terminals.temperature(terminals.listed("temperature", 1) or "", controls=True)
+        reading = terminals.temperature(terminals.listed("temperature", 1), controls=True)
         self._last_c = self._last_c if reading is None else reading
         return reading is None
 
@@ -75,27 +66,21 @@ class Eurotherm3200(PanelController):
         temperatures |= {address: partial(self._recall, key) for address, key in writable.items()}
         for address, celsius in temperatures.items():
             put = partial(self._set_point, writable[address]) if address in writable else None
-            self._offer(address, lambda celsius=celsius: shown(celsius(), self.memory["units"] == 1), put)
-        self._offer(4, self.output_pct, None)
-        for address, key in {
-            15: "select",
-            273: "manual",
-            276: "remote",
-            516: "units",
-            525: "decimals",
-        }.items():
-            self._add(address, Register("h", partial(self._recall, key), partial(self._choose, key)))
-        self._add(75, Register("H", lambda: 0x20 * self.is_broken() + 0x4000 * self._has_lapsed()))
+            self._offer_twice(
+                address, lambda celsius=celsius: shown(celsius(), self.memory["units"] == 1), put
+            )
+        self._offer_twice(4, self.output_pct, None)
+        choices = {15: "select", 273: "manual", 276: "remote", 516: "units", 525: "decimals"}
+        for address, key in choices.items():
+            self.offer({address: Register("h", partial(self._recall, key), partial(self._choose, key))})
+        self.offer({75: Register("H", lambda: 0x20 * self.is_broken() + 0x4000 * self._has_lapsed())})
 
-    def _add(self, address: int, register: Register) -> None:
-        self.registers[HOLDING, address] = self.registers[INPUT, address] = register
-
-    def _offer(self, address: int, get: Any, put: Any) -> None:
+    def _offer_twice(self, address: int, get: Any, put: Any) -> None:
         def steps() -> int:
             return int(10 ** self.memory["decimals"])
 
-        self._add(address, Register("h", lambda: get() * steps(), put and (lambda raw: put(raw / steps()))))
-        self._add(0x8000 + 2 * address, Register("f", get, put))
+        plain = Register("h", lambda: get() * steps(), put and (lambda raw: put(raw / steps())))
+        self.offer({address: plain, 0x8000 + 2 * address: Register("f", get, put)})
 
     def from_factory(self) -> dict[str, Any]:
         codes = dict.fromkeys(("select", "manual", "remote", "units", "decimals"), 0)
@@ -150,7 +135,7 @@ class WatlowPm(PanelController):
         registers[2186] = self._choice("ramp", self._OFF, 88, 85, 13)
         registers[2490] = self._choice("units", self._CELSIUS, self._FAHRENHEIT)
         registers[2494] = self._choice("save", self._NO, self._YES)
-        self.registers = {(table, key): each for key, each in registers.items() for table in (HOLDING, INPUT)}
+        self.offer(registers)
 
     def from_factory(self) -> dict[str, Any]:
         codes = {"mode": self._OFF, "ramp": self._OFF, "units": self._FAHRENHEIT, "save": self._YES}
@@ -194,7 +179,7 @@ class WatlowF4(PanelController):
             606: self._choice("decimals"),
             901: self._choice("celsius"),
         }
-        self.registers = {(table, key): each for key, each in registers.items() for table in (HOLDING, INPUT)}
+        self.offer(registers)
 
     def from_factory(self) -> dict[str, Any]:
         return {"set_point": IDLE_C, "decimals": 1, "celsius": 1}

@@ -4,9 +4,10 @@ import math
 from functools import partial
 from typing import Any
 
+from hardware_sim.dialects.instrument import Terminals
 from hardware_sim.dialects.modbus.unit import COILS, DISCRETE, HOLDING, INPUT, ModbusUnit, Register
-from hardware_sim.dialects.terminals import OPEN, Terminals
 from hardware_sim.loops import IDLE_C
+from hardware_sim.sensors import OPEN, is_open
 from hotbox.instruments.modbus import profile as declared
 
 _TABLES = {"coil": COILS, "discrete": DISCRETE, "holding": HOLDING, "input": INPUT}
@@ -61,8 +62,7 @@ class DeclaredUnit(ModbusUnit):
         self.eeprom_writes += bool(setting.endurance)
 
     def _measure(self, sensor: declared.ModbusSensor, key: str) -> float:
-        (value,) = self.terminals.read([key])
-        if not abs(value) < OPEN / 10:
+        if is_open(value := self.terminals.reading(key)):
             return sensor.faults[0] if sensor.faults else OPEN
         return (value + sensor.offset) / sensor.scale
 

@@ -4,17 +4,9 @@ import math
 from functools import partial
 from typing import Any
 
-from hardware_sim.dialects.modbus.unit import (
-    FAILURE,
-    HOLDING,
-    INPUT,
-    ModbusUnit,
-    Refusal,
-    Register,
-    one_of,
-    shown,
-)
-from hardware_sim.dialects.terminals import OPEN, Terminals
+from hardware_sim.dialects.instrument import Terminals, shown
+from hardware_sim.dialects.modbus.unit import FAILURE, INPUT, ModbusUnit, Refusal, Register, one_of
+from hardware_sim.sensors import is_open
 
 _MAINS_V = 230.0
 _USED_KWH = 1234.567  # no meter is new, and a float loses its last digits as it grows
@@ -38,16 +30,12 @@ class Eastron(ModbusUnit):
         for address, each in places.items():
             self.registers[INPUT, address] = Register("f", partial(self._measure, *each))
 
-    def power_on(self) -> dict[str, Any]:
-        return {}
-
     def _measure(self, kind: str, phase: int) -> float:
         """What the facility does not list is as if the heater were on phase 1."""
         watts = self.terminals.plant.power_w * (phase == 1)
         unlisted = {"voltage": _MAINS_V, "current": watts / _MAINS_V, "power": watts, "total_power": watts}
-        listed = self.terminals.listed(kind, phase)
-        value = self.terminals.read([listed])[0] if listed else unlisted.get(kind, 0.0)
-        if kind.endswith("energy") and abs(value) < OPEN / 10:
+        value = self.terminals.reading(self.terminals.listed(kind, phase), unlisted.get(kind, 0.0))
+        if kind.endswith("energy") and not is_open(value):
             return _USED_KWH + _STEP_KWH * math.floor(value / _STEP_KWH)
         return value
 
@@ -63,7 +51,7 @@ class LabJackT7(ModbusUnit):
             registers[7000 + 2 * n] = Register("f", partial(self._converted, n))
             registers[9000 + 2 * n] = Register("I", partial(self._get, "kinds", n), partial(self._kind, n))
             registers[9300 + 2 * n] = Register("I", partial(self._get, "units", n), partial(self._unit, n))
-        self.registers = {(table, key): each for key, each in registers.items() for table in (HOLDING, INPUT)}
+        self.offer(registers)
 
     def power_on(self) -> dict[str, Any]:
         return {"kinds": {}, "units": {}}
@@ -79,15 +67,12 @@ class LabJackT7(ModbusUnit):
         self.memory["units"][str(number)] = one_of(code, _KELVIN, _CELSIUS, _FAHRENHEIT)
 
     def _volts(self, number: int) -> float:
-        listed = self.terminals.listed("voltage", number)
-        return self.terminals.read([listed])[0] if listed else 0.0
+        return self.terminals.reading(self.terminals.listed("voltage", number), 0.0)
 
     def _converted(self, number: int) -> float:
         kind, unit = _THERMOCOUPLES.get(self._get("kinds", number)), self._get("units", number)
         if kind is None:
             raise Refusal(FAILURE)
-        listed = self.terminals.listed(kind, number)
-        celsius = self.terminals.read([listed])[0] if listed else OPEN
-        if not abs(celsius) < OPEN / 10:
+        if is_open(celsius := self.terminals.reading(self.terminals.listed(kind, number))):
             return _OUT_OF_RANGE
         return celsius + 273.15 if unit == _KELVIN else shown(celsius, unit == _FAHRENHEIT)

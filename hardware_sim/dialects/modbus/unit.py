@@ -4,8 +4,7 @@ import struct
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from hardware_sim.dialects.instrument import Instrument
-from hardware_sim.dialects.terminals import Terminals
+from hardware_sim.dialects.instrument import Instrument, Terminals
 
 COILS, DISCRETE, HOLDING, INPUT = 1, 2, 3, 4  # each table, as the function that reads it
 ILLEGAL_FUNCTION, ILLEGAL_ADDRESS, ILLEGAL_VALUE, FAILURE = 1, 2, 3, 4
@@ -61,7 +60,12 @@ class ModbusUnit(Instrument):
         self.registers: dict[tuple[int, int], Register] = {}
         """By table and address."""
         self.eeprom_writes = 0
-        super().__init__("", terminals)
+        super().__init__(terminals)
+
+    def offer(self, registers: dict[int, Register]) -> None:
+        """Add registers, by address, that are read as holding and as input registers alike."""
+        for table in (HOLDING, INPUT):
+            self.registers |= {(table, address): each for address, each in registers.items()}
 
     def respond(self, request: bytes) -> bytes:
         """The reply to a request, each without its frame."""
@@ -125,13 +129,3 @@ def between(value: float, low: float, high: float) -> float:
     if not low <= value <= high:
         raise Refusal(ILLEGAL_VALUE)
     return value
-
-
-def shown(celsius: float, in_fahrenheit: bool) -> float:
-    """A temperature in the unit that an instrument is set to."""
-    return celsius * 1.8 + 32 if in_fahrenheit else celsius
-
-
-def meant(value: float, in_fahrenheit: bool) -> float:
-    """The inverse of `shown`."""
-    return (value - 32) / 1.8 if in_fahrenheit else value

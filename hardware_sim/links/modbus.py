@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass, field
 
-from hardware_sim.connection import EndlessReply
 from hardware_sim.dialects.modbus.unit import ModbusUnit
 from hardware_sim.laboratory import Laboratory
-from hardware_sim.modbus.framing import FRAMINGS, Frame
+from hardware_sim.links.framing import FRAMINGS, Frame
+from hardware_sim.links.text import EndlessReply
 
 
 @dataclass

@@ -7,8 +7,8 @@ import threading
 from contextlib import suppress
 from pathlib import Path
 
-from hardware_sim.connection import EndlessReply
-from hardware_sim.modbus.line import Line, Master
+from hardware_sim.links.modbus import Line, Master
+from hardware_sim.links.text import EndlessReply
 
 AVAILABLE = sys.platform != "win32"
 _BABBLE_S = 0.02  # of real time, between the bytes of an endless reply
