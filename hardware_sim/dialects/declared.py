@@ -8,7 +8,7 @@ from string import Formatter
 from typing import Any
 
 from hardware_sim.dialects.instrument import Instrument, Terminals
-from hardware_sim.loops import IDLE_C
+from hardware_sim.dialects.modes import first_values, hold_mode
 from hardware_sim.sensors import OPEN, is_open
 from hotbox.errors import InputError
 from hotbox.instruments.text.coding import Coding
@@ -18,7 +18,6 @@ from hotbox.instruments.text.profile import Status, TextCondition, TextProfile, 
 Action = Callable[[dict[str, str]], str | None]
 _FORMATS = [f"%{sign}.{digits}{kind}" for kind in "Efe" for digits in range(9, 0, -1) for sign in ("+", "")]
 _GAP = "\0"
-_MODES = ("temperature", "voltage", "power", "thermopile")
 
 
 class Declared(Instrument):
@@ -41,23 +40,10 @@ class Declared(Instrument):
         self._actions = [(_pattern(template), action) for template, action in actions]
 
     def power_on(self) -> dict[str, Any]:
-        settings = self._profile.settings.items()
-        values = {name: each.words[0] if each.words else 0.0 for name, each in settings}
-        if mode := self._profile.modes.get("temperature"):
-            values[mode.setting] = IDLE_C
-        return {"values": values, "met": []}
+        return {"values": first_values(self._profile), "met": []}
 
     def apply(self) -> None:
-        terminals, values, modes = self.terminals, self.memory["values"], self._profile.modes
-        entered = (n for n in _MODES if n in modes and all(values[k] == v for k, v in modes[n].enter.items()))
-        name = next(entered, None)
-        value = values[modes[name].setting] if name else 0.0
-        if name == "thermopile" and terminals.loop:
-            terminals.loop.mode, terminals.loop.thermopile = "NULL", value
-        elif name in ("voltage", "power") or (name is None and terminals.role == "calorimeter"):
-            terminals.hold_power(value**2 / terminals.ohms if name == "voltage" else value, name is not None)
-        else:
-            terminals.hold_temperature(value if name else None)
+        hold_mode(self.terminals, self._profile, self.memory["values"])
 
     def handle(self, line: str) -> str | None:
         line = line.strip()

@@ -10,6 +10,7 @@ from hotbox.instruments.binding import anchored
 from hotbox.instruments.station import Station
 from hotbox.tomlfile import Source
 from tests.support.instruments import HOLD, REAL, Bench, Dialogue, changed, station_of
+from tests.support.modbus import panel
 
 MADE_UP = r"""
 identify = "ID"
@@ -134,6 +135,28 @@ def test_the_simulator_speaks_a_laboratorys_own_profile(tmp_path, monkeypatch):
     assert bench.run(HOLD, 90)["t_cold"][-1] == pytest.approx(-20, abs=0.1)
     bench.lab.instruments["cold"].reset()
     assert bench.station.verify() == ["cold"]
+
+
+def test_the_simulator_pulses_a_heater_through_a_laboratorys_own_text_profile(tmp_path):
+    own = tomlfile.find("sim-calorimeter", "hotbox.instruments.profiles", "profile").text
+    (file := tmp_path / "pulser.toml").write_text(changed(own, "power = { setting", "output = { setting"))
+    text = changed(facility_source().text, '"sim-calorimeter"', f"'{file}'")
+    bench = Bench(changed(text, "modes.power = {", "modes.power = { heater_w = 750,"))
+    assert bench.run({"calorimeter.power": 150.0}, 5)["power_w"][-1] == pytest.approx(150, abs=1)
+
+
+def test_the_simulator_nulls_a_thermopile_through_a_laboratorys_own_modbus_profile(tmp_path):
+    (file := tmp_path / "guard.toml").write_text("""
+        protocol = "modbus"
+        settings.mode = { register = 0, codes = { TEMP = 0, NULL = 1 } }
+        settings.temperature = { register = 1, scale = 0.01 }
+        settings.thermopile = { register = 2, scale = 0.01 }
+        modes.temperature = { setting = "temperature", enter.mode = "TEMP" }
+        modes.thermopile = { setting = "thermopile", enter.mode = "NULL" }
+    """)
+    with panel(changed(facility_source().text, '"sim-guard"', f"'{file}'")) as box:
+        scans = box.run(HOLD | {"calorimeter.temperature": 25.0}, 240)
+    assert scans["thermopile_mv"][-1] == pytest.approx(0, abs=0.1)
 
 
 def test_copies_of_the_shipped_profiles_drive_the_simulator_as_the_originals_do(tmp_path):

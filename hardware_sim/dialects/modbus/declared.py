@@ -1,12 +1,11 @@
 """A unit with the registers that a laboratory's own profile declares, so that its box can be rehearsed."""
 
-import math
 from functools import partial
 from typing import Any
 
 from hardware_sim.dialects.instrument import Terminals
 from hardware_sim.dialects.modbus.unit import COILS, DISCRETE, HOLDING, INPUT, ModbusUnit, Register
-from hardware_sim.loops import IDLE_C
+from hardware_sim.dialects.modes import first_values, hold_mode
 from hardware_sim.sensors import OPEN, is_open
 from hotbox.instruments.modbus import profile as declared
 
@@ -45,11 +44,7 @@ class DeclaredUnit(ModbusUnit):
         self._add(check, address, lambda: self.memory.get(key, first), lambda v: self.memory.update({key: v}))
 
     def power_on(self) -> dict[str, Any]:
-        settings = self._profile.settings
-        values = {name: each.words[0] if each.words else 0.0 for name, each in settings.items()}
-        if mode := self._profile.modes.get("temperature"):
-            values[mode.setting] = IDLE_C
-        return {"values": values}
+        return {"values": first_values(self._profile)}
 
     def _get(self, name: str) -> float:
         setting, value = self._profile.settings[name], self.memory["values"][name]
@@ -67,25 +62,4 @@ class DeclaredUnit(ModbusUnit):
         return (value + sensor.offset) / sensor.scale
 
     def apply(self) -> None:
-        terminals, values = self.terminals, self.memory["values"]
-        entered = {
-            name: values[mode.setting]
-            for name, mode in self._profile.modes.items()
-            if all(_is(values[key], each) for key, each in mode.enter.items())
-        }
-        if "temperature" in entered:
-            terminals.hold_temperature(entered["temperature"])
-        elif "output" in entered:
-            terminals.hold_output(entered["output"])
-        elif "power" in entered:
-            terminals.hold_power(entered["power"], True)
-        elif "voltage" in entered:
-            terminals.hold_power(entered["voltage"] ** 2 / terminals.ohms, True)
-        else:
-            terminals.hold_temperature(None)
-
-
-def _is(value: float | str, wanted: float | str) -> bool:
-    if isinstance(value, str) or isinstance(wanted, str):
-        return value == wanted
-    return math.isclose(value, wanted, abs_tol=1e-3)
+        hold_mode(self.terminals, self._profile, self.memory["values"])
