@@ -15,9 +15,9 @@ from hotbox.facility import checks
 from hotbox.facility.base import Facility
 from hotbox.facility.files import facility_source, parse_facility
 from hotbox.facility.quantities import Quantity, Sensor
+from hotbox.instruments.binding import DEVICES
 from hotbox.instruments.binding import load_profile as load_profile
 from hotbox.instruments.profile import Profile as Profile
-from hotbox.instruments.protocols import DEVICES
 from hotbox.instruments.station import Station
 from hotbox.instruments.survey import survey
 from hotbox.instruments.templates import FILLED_LATER

@@ -12,11 +12,22 @@ from hotbox.errors import InputError
 from hotbox.facility.base import Facility
 from hotbox.facility.instrument import Instrument
 from hotbox.instruments import templates
+from hotbox.instruments.device import AnyDevice
+from hotbox.instruments.log.device import LogDevice
+from hotbox.instruments.modbus.device import ModbusDevice
 from hotbox.instruments.profile import Profile
-from hotbox.instruments.protocols import DEVICES
+from hotbox.instruments.python.device import PythonDevice
 from hotbox.instruments.templates import Value
+from hotbox.instruments.text.device import TextDevice
 
 R = TypeVar("R", bound=Facility)
+DEVICES: dict[str, type[AnyDevice]] = {
+    "text": TextDevice,
+    "modbus": ModbusDevice,
+    "log": LogDevice,
+    "python": PythonDevice,
+}
+"""The kind of device for each ``protocol`` that a profile may name."""
 
 
 def load_profile(name: str, folder: Path | None) -> Profile:

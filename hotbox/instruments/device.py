@@ -10,8 +10,7 @@ from typing import Any, ClassVar, Generic, TypeVar
 
 from hotbox.facility.instrument import Instrument, Serial
 from hotbox.instruments.keep_alive import KeepAlive
-from hotbox.instruments.line import Line
-from hotbox.instruments.link import Connect, LinkError
+from hotbox.instruments.link import Connect, Line, LinkError
 from hotbox.instruments.profile import Profile
 from hotbox.instruments.retries import twice
 from hotbox.instruments.templates import Value

@@ -1,6 +1,7 @@
 """One connection to an instrument. No exchange outlasts its deadline, and every failure is a `LinkError`."""
 
 import socket
+import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -56,6 +57,20 @@ class Link(Protocol):
 
 
 Connect = Callable[[LinkSettings], Link]
+
+
+class Line:
+    """A wire or a socket. Devices that share one take turns; different lines may be used side by side."""
+
+    def __init__(self) -> None:
+        self.turn = threading.RLock()
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The guardian is sent a copy of a station that is not yet open, and a lock cannot be copied."""
+        return {name: each for name, each in vars(self).items() if name != "turn"}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, turn=threading.RLock())
 
 
 class Transport:

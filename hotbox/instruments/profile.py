@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Annotated, ClassVar, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from hotbox.facility.instrument import Serial
 from hotbox.instruments import templates
@@ -15,6 +15,29 @@ Word = Annotated[str, AfterValidator(templates.word)]
 Text = Annotated[str, Field(min_length=1)]
 Seconds = Annotated[float, Field(strict=True, ge=0, le=10)]
 Interval = Annotated[float, Field(strict=True, ge=0.05, le=60)]
+
+
+class Scaling(Model):
+    """A number of ours is ``the instrument's · scale − offset``."""
+
+    scale: Number = 1.0
+    offset: Number = 0.0
+    """273.15 for kelvin."""
+
+    @field_validator("scale")
+    @classmethod
+    def _is_not_zero(cls, scale: float) -> float:
+        if not scale:
+            raise ValueError("cannot be 0")
+        return scale
+
+    def ours(self, number: float) -> float:
+        """The instrument's number in our units."""
+        return number * self.scale - self.offset
+
+    def theirs(self, value: float) -> float:
+        """The inverse of `ours`."""
+        return (value + self.offset) / self.scale
 
 
 class Condition(Model):
@@ -91,32 +114,31 @@ class ModeProfile(Model):
 
 
 class Sensor(Model):
-    """A kind of input."""
+    """A kind of input. Its channels may be any text."""
 
     needs: tuple[str, ...] = ()
-    channels: tuple[Word, ...] = ()
+    channels: tuple[Text, ...] = ()
     """The only channels that there are."""
     product: bool = False
     """Whether its channels are the factors of a power."""
 
     def check(self, channel: str) -> None:
         """Raise `ValueError` if there can be no such channel."""
+        if self.channels and channel not in self.channels:
+            raise ValueError(f"there is no {channel!r}, only {', '.join(self.channels)}")
+
+
+class CommandedSensor(Sensor):
+    """One whose channels go into commands, and so must be words."""
+
+    channels: tuple[Word, ...] = ()
+
+    def check(self, channel: str) -> None:
         try:
             templates.word(channel)
         except ValueError as error:
             raise ValueError(f"a channel {error}") from None
-        if self.channels and channel not in self.channels:
-            raise ValueError(f"there is no {channel!r}, only {', '.join(self.channels)}")
-
-
-class FreeSensor(Sensor):
-    """One whose channels go into no command, and so may be any text."""
-
-    channels: tuple[Text, ...] = ()
-
-    def check(self, channel: str) -> None:
-        if self.channels and channel not in self.channels:
-            raise ValueError(f"there is no {channel!r}, only {', '.join(self.channels)}")
+        super().check(channel)
 
 
 class Profile(Model):

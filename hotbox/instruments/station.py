@@ -150,7 +150,8 @@ class Station:
         for role, controller in self._controllers.items():
             if controller.device.name in reset:
                 controller.restart()
-            upset += [role] * controller.upset
+            if controller.upset:
+                upset.append(role)
             controller.upset = False
         driven = {controller.device.name for controller in self._controllers.values()}
         return upset + [name for name in reset if name not in driven]

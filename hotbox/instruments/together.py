@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import TypeVar
 
 from hotbox.instruments.device import AnyDevice
-from hotbox.instruments.line import Line
+from hotbox.instruments.link import Line
 
 T = TypeVar("T")
 _SLOW_S, _SLOW_ROUNDS = 0.1, 2

@@ -1,7 +1,6 @@
 """Opens a VISA resource, and says what is missing when that cannot be done."""
 
 import functools
-import os
 import re
 import threading
 from contextlib import suppress
@@ -11,6 +10,7 @@ import pyvisa
 from pyvisa.constants import ControlFlow, Parity, StopBits
 
 from hotbox.facility.instrument import Serial
+from hotbox.system.ports import is_pseudo_terminal
 
 _LOADING = threading.Lock()  # lines are opened side by side
 _PYTHON = "@py"
@@ -35,8 +35,9 @@ def _load(back_end: str | None) -> Any:
     try:
         return pyvisa.ResourceManager(back_end or _PYTHON)
     except Exception as error:
+        why = " ".join(str(error).split())[:200]
         raise OSError(
-            f"the VISA back end {back_end!r} cannot be loaded ({_one_line(error)}). "
+            f"the VISA back end {back_end!r} cannot be loaded ({why}). "
             f'Install it, with as many bits as this Python has, or set visa = "{_PYTHON}"'
         ) from None
 
@@ -64,8 +65,7 @@ def _set_port(port: Any, address: str, serial: Serial) -> None:
     port.baud_rate = serial.baud
     port.stop_bits = StopBits.one if serial.stop_bits == 1 else StopBits.two
     port.flow_control = ControlFlow[serial.flow.replace("-", "_")]
-    # A pseudo-terminal, such as a virtual port of a network gateway, refuses all but eight plain bits.
-    if not os.path.realpath(address[len("ASRL") :].partition("::")[0]).startswith("/dev/pts/"):
+    if not is_pseudo_terminal(address[len("ASRL") :].partition("::")[0]):
         port.data_bits, port.parity = serial.data_bits, Parity[serial.parity]
 
 
@@ -76,7 +76,3 @@ def cause(error: BaseException) -> str:
     if str(error) == f"could not connect: {pyvisa.constants.StatusCode.error_timeout:d}":
         return "nothing accepts a connection at that address"  # on Windows a refusal reads so too
     return (isinstance(error, OSError) and error.strerror) or str(error) or type(error).__name__
-
-
-def _one_line(error: Exception) -> str:
-    return " ".join(str(error).split())[:200]

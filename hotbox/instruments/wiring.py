@@ -6,14 +6,13 @@ from typing import Any, TypeVar
 from hotbox.errors import InputError
 from hotbox.facility.base import Facility, Role
 from hotbox.facility.quantities import Quantity
-from hotbox.instruments.binding import bound_profile
+from hotbox.instruments.binding import DEVICES, bound_profile
 from hotbox.instruments.controller import HEATER_MODES, profile_mode
 from hotbox.instruments.device import AnyDevice, Hookup
 from hotbox.instruments.link import Connect
 from hotbox.instruments.loops import heater_of
 from hotbox.instruments.modbus.profile import ModbusSensor
 from hotbox.instruments.profile import Profile, Sensor
-from hotbox.instruments.protocols import DEVICES
 from hotbox.tomlfile import Source
 
 T = TypeVar("T")
@@ -105,8 +104,8 @@ def _role_faults(facility: Facility, profiles: dict[str, Profile]) -> Iterator[s
             if mode is None:
                 lacks = _lacks(role.instrument, profile, "modes", profile_mode(role, key))
                 keys = [each for each, driven in HEATER_MODES.items() if driven in profile.modes]
-                remedy = " or ".join([*keys, "a loop"])
-                yield f"{place}: {lacks}" + f"; give the mode {remedy}" * (not role.modes[key].heater_key)
+                remedy = f"; give the mode {' or '.join([*keys, 'a loop'])}"
+                yield f"{place}: {lacks}{'' if role.modes[key].heater_key else remedy}"
             elif owners.setdefault((role.instrument, mode.setting), name) != name:
                 yield f"{place}: another role drives the {mode.setting} of '{role.instrument}' already"
             else:

@@ -186,7 +186,7 @@ def test_requests_cross_no_gap_and_split_no_value():
     ],
 )
 def test_addresses(monkeypatch, platform, resource, address):
-    monkeypatch.setattr(wire.sys, "platform", platform)
+    monkeypatch.setattr("sys.platform", platform)
     assert wire.address_of(resource) == address
 
 

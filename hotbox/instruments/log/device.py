@@ -11,7 +11,7 @@ from pydantic import Field, model_validator
 
 from hotbox.instruments.device import OVERLOAD, Device, Hookup
 from hotbox.instruments.link import LinkError, Transport, Unreachable
-from hotbox.instruments.profile import FreeSensor, Profile
+from hotbox.instruments.profile import Profile, Sensor
 from hotbox.instruments.templates import Value
 
 _OPTIONS = ("date_order", "decimal", "separator", "encoding", "timezone")
@@ -24,7 +24,7 @@ class LogProfile(Profile):
     passes_parameters = True
 
     parameters: dict[str, str | int | float] = Field(default_factory=dict)
-    sensors: Mapping[Literal["temperature", "number"], FreeSensor] = Field(default_factory=dict)  # type: ignore[assignment]
+    sensors: Mapping[Literal["temperature", "number"], Sensor] = Field(default_factory=dict)  # type: ignore[assignment]
 
     @model_validator(mode="after")
     def _only_reads(self) -> Self:

@@ -7,8 +7,7 @@ from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 from hotbox.facility.instrument import Serial
-from hotbox.instruments.line import Line
-from hotbox.instruments.link import LinkError
+from hotbox.instruments.link import Line, LinkError
 from hotbox.instruments.modbus.registers import Span
 from hotbox.instruments.modbus.wire import GLANCE_S, Address, Wire, WireLink
 

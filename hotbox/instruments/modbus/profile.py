@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from hotbox.instruments.modbus.registers import BITS, LAST_REGISTER, Place, Table, Type, WordOrder
-from hotbox.instruments.profile import Condition, Profile, Seconds, Sensor, Setting, Word
+from hotbox.instruments.profile import CommandedSensor, Condition, Profile, Scaling, Seconds, Setting, Word
 from hotbox.instruments.templates import Value
 from hotbox.schema import Model, Number
 
@@ -45,24 +45,6 @@ class Register(Model):
         """Raise `ValueError` if Modbus has no way to write it."""
         if self.table not in _WRITABLE:
             raise ValueError(f"table: '{self.table}' cannot be written, only {' or '.join(_WRITABLE)}")
-
-
-class Scaled(Register):
-    """A number of ours is ``the register's · scale − offset``."""
-
-    scale: Number = 1.0
-    offset: Number = 0.0
-
-    @field_validator("scale")
-    @classmethod
-    def _is_not_zero(cls, scale: float) -> float:
-        if not scale:
-            raise ValueError("cannot be 0")
-        return scale
-
-    def ours(self, raw: float) -> float:
-        """A register's number in our units."""
-        return raw * self.scale - self.offset
 
 
 class Check(Register):
@@ -124,7 +106,7 @@ class ModbusCondition(Check, Condition):
         return self.write
 
 
-class ModbusSetting(Scaled, Setting):
+class ModbusSetting(Scaling, Register, Setting):
     """A number, or one of the words to which ``codes`` gives numbers."""
 
     codes: dict[Word, Whole] = Field(default_factory=dict)
@@ -154,7 +136,7 @@ class ModbusSetting(Scaled, Setting):
 
     def sent(self, value: Value) -> list[int]:
         """A value as the words that are written."""
-        raw = self.codes[value] if isinstance(value, str) else (value + self.offset) / self.scale
+        raw = self.codes[value] if isinstance(value, str) else self.theirs(value)
         return self.place().words(raw)
 
     def found(self, raw: float) -> Value:
@@ -165,14 +147,14 @@ class ModbusSetting(Scaled, Setting):
 
     def rounded(self, value: float) -> float:
         place = self.place()
-        return self.ours(place.number(place.words((value + self.offset) / self.scale)))
+        return self.ours(place.number(place.words(self.theirs(value))))
 
     def check(self, value: Value) -> None:
         super().check(value)
         self.sent(value)
 
 
-class ModbusSensor(Scaled, Sensor):
+class ModbusSensor(Scaling, Register, CommandedSensor):
     """Channel ``first_channel`` is at ``register``, and the others follow it."""
 
     first_channel: Address = 1

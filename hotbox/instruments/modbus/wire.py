@@ -3,12 +3,12 @@
 import os
 import re
 import socket
-import sys
 from collections.abc import Callable
 from typing import NamedTuple, Protocol, TypeVar
 
 from hotbox.facility.instrument import Serial
 from hotbox.instruments.link import LinkError, Transport
+from hotbox.system.ports import PORTS_MAY_HANG, is_pseudo_terminal, port_numbered
 
 T = TypeVar("T")
 GLANCE_S = 0.05
@@ -21,7 +21,7 @@ class Wire(Protocol):
     """Any failure may raise any exception."""
 
     may_hang: bool
-    """Whether a call can outlast its time-out, as in the driver of a USB adapter on Windows."""
+    """Whether a call can outlast its time-out."""
 
     def send(self, data: bytes) -> None:
         """Throw away what has arrived unasked, and send."""
@@ -74,9 +74,7 @@ def address_of(resource: str) -> Address:
         return Address(found["host"].strip("[]"), int(found["port"]))
     if found := _SERIAL.fullmatch(resource):
         port = found["port"] or found["alias"]
-        if port.isdigit():  # VISA counts ports from 1
-            port = f"COM{port}" if sys.platform == "win32" else f"/dev/ttyS{int(port) - 1}"
-        return Address(port)
+        return Address(port_numbered(int(port)) if port.isdigit() else port)
     raise ValueError(
         "Modbus needs a socket, as in TCPIP0::192.168.1.20::502::SOCKET, or a serial port, as in "
         f"ASRL3::INSTR or ASRL/dev/ttyUSB0::INSTR, but this is {resource!r}"
@@ -110,13 +108,12 @@ class _SocketWire:
 
 
 class _SerialWire:
-    may_hang = sys.platform == "win32"  # elsewhere the port is non-blocking
+    may_hang = PORTS_MAY_HANG
 
     def __init__(self, name: str, settings: Serial, timeout_s: float) -> None:
         import serial
 
-        # A pseudo-terminal, such as socat's bridge to a serial server, refuses parity and 7 bits.
-        if os.path.realpath(name).startswith("/dev/pts/"):
+        if is_pseudo_terminal(name):
             settings = settings.model_copy(update={"parity": "none", "data_bits": 8})
         self._port = serial.serial_for_url(
             name,

@@ -7,7 +7,6 @@ import json
 import math
 import re
 import subprocess
-from collections.abc import Mapping
 from contextlib import suppress
 from importlib.metadata import entry_points
 from pathlib import Path
@@ -17,7 +16,7 @@ from pydantic import Field, model_validator
 
 from hotbox.instruments.device import OVERLOAD, Device, Hookup
 from hotbox.instruments.link import LinkError, Transport, Unreachable
-from hotbox.instruments.profile import FreeSensor, Profile, Text
+from hotbox.instruments.profile import Profile, Text
 from hotbox.instruments.python import host
 from hotbox.instruments.templates import Value
 from hotbox.system.processes import detached, python_command
@@ -36,7 +35,6 @@ class PythonProfile(Profile):
     driver: Text
     """``file.py:Class``, beside the facility file, or the name of an entry point."""
     parameters: dict[str, str | int | float] = Field(default_factory=dict)
-    sensors: Mapping[str, FreeSensor] = Field(default_factory=dict)
 
     @model_validator(mode="after")
     def _has_no_conditions(self) -> Self:

@@ -6,21 +6,18 @@ from typing import Annotated, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from hotbox.instruments import templates
+from hotbox.instruments.profile import Scaling
 from hotbox.instruments.templates import Value
-from hotbox.schema import Model, Number
 
 BARE = "{value}"
 Shape = Annotated[str, AfterValidator(partial(templates.check, may_use=("value", "channel")))]
 
 
-class Coding(Model):
-    """Our number is the instrument's times ``scale``, less ``offset``."""
+class Coding(Scaling):
+    """The text of a number, and its place in a reply."""
 
     shape: Shape = BARE
     """The whole reply, in which ``*`` stands for any text."""
-    scale: Number = 1.0
-    offset: Number = 0.0
-    """273.15 for kelvin."""
     hex_digits: Annotated[int, Field(strict=True, ge=1, le=8)] | None = None
     """It is a signed whole number of so many hexadecimal digits."""
 
@@ -28,24 +25,18 @@ class Coding(Model):
     def _holds_a_value(self) -> Self:
         if self.shape.count(BARE) != 1:
             raise ValueError("shape needs one {value}, without a format")
-        if not self.scale:
-            raise ValueError("scale cannot be 0")
         return self
-
-    def from_wire(self, number: float) -> float:
-        """Our number for the instrument's."""
-        return number * self.scale - self.offset
 
     def decoded(self, text: str) -> float:
         """Our number for the instrument's text. Raises `ValueError`."""
         if not self.hex_digits:
-            return self.from_wire(float(text))
+            return self.ours(float(text))
         span = 16**self.hex_digits
-        return self.from_wire((int(text, 16) + span // 2) % span - span // 2)
+        return self.ours((int(text, 16) + span // 2) % span - span // 2)
 
     def encoded(self, value: float, whole: bool = False) -> Value:
         """The instrument's number for ours. Raises `ValueError` if it does not fit."""
-        number = (value + self.offset) / self.scale
+        number = self.theirs(value)
         if not self.hex_digits:
             return round(number) if whole else number
         span = 16**self.hex_digits

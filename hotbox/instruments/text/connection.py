@@ -5,8 +5,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from hotbox.instruments.device import Contact, Hookup
-from hotbox.instruments.line import Line
-from hotbox.instruments.link import Link, LinkError, LinkSettings, Unreachable
+from hotbox.instruments.link import Line, Link, LinkError, LinkSettings, Unreachable
 from hotbox.instruments.text import replies
 from hotbox.instruments.text.profile import TextProfile
 

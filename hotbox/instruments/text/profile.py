@@ -8,7 +8,16 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from hotbox.instruments import templates
-from hotbox.instruments.profile import Condition, ModeProfile, Profile, Seconds, Sensor, Setting, Text, Word
+from hotbox.instruments.profile import (
+    CommandedSensor,
+    Condition,
+    ModeProfile,
+    Profile,
+    Seconds,
+    Setting,
+    Text,
+    Word,
+)
 from hotbox.instruments.templates import Value
 from hotbox.instruments.text.coding import Coding
 from hotbox.instruments.text.replies import NUMBER
@@ -58,7 +67,7 @@ class TextSetting(Setting, Coding):
         if "value" not in templates.fields(self.write):
             raise ValueError("write needs a {value}")
         try:
-            format(self.words[0], self._format) if self.words else self.rounded(self.from_wire(1))
+            format(self.words[0], self._format) if self.words else self.rounded(self.ours(1))
         except ValueError:
             raise ValueError(f"write: the format of {{value}} does not suit {self.takes}") from None
         for word in set(self.reads_as) - set(self.words):
@@ -112,7 +121,7 @@ def _check_bits(mask: int | None, bits: str, key: str) -> None:
         raise ValueError(f'{key}: with a mask, it is the sum of those of its bits that are set, such as "0"')
 
 
-class TextSensor(Sensor, Coding):
+class TextSensor(CommandedSensor, Coding):
     """A kind of input. Without a ``read`` of its own for each ``{channel}``, it is part of the scan."""
 
     read: ChannelCommand | None = None
