@@ -23,12 +23,8 @@ class Interlocks:
     """`check` raises `Danger`. ``warn`` is given a kind and a text, each time that a condition arises."""
 
     def __init__(self, facility: Facility, warn: Callable[[str, str], None]) -> None:
-        self._facility, self._limits, self._controls, self._warn = (
-            facility,
-            facility.interlocks,
-            facility.controls,
-            warn,
-        )
+        self._facility, self._warn = facility, warn
+        self._limits, self._controls = facility.interlocks, facility.controls
         logged = facility.logged
         self._watched = {name: each for name, each in logged.items() if each.trip or each.trip_rate_per_h}
         self._read_by = {name: {each.instrument for each in facility.sensors_of(name)} for name in logged}

@@ -4,7 +4,7 @@ import hashlib
 import os
 import re
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from pathlib import Path
 
 from filelock import FileLock, Timeout
@@ -39,11 +39,9 @@ def _named(key: str) -> Path:
     return shared_folder("hotbox-locks") / f"{hashlib.sha256(os.fsencode(key)).hexdigest()[:24]}.lock"
 
 
-@contextmanager
-def owning_run(path: Path) -> Iterator[None]:
+def owning_run(path: Path) -> AbstractContextManager[None]:
     """Be the only writer of a run file and its journal."""
-    with holding(_named(os.path.normcase(path.resolve())), str(path)):
-        yield
+    return holding(_named(os.path.normcase(path.resolve())), str(path))
 
 
 @contextmanager
@@ -62,11 +60,9 @@ def rescuing(facility: Facility) -> Iterator[None]:
         yield
 
 
-@contextmanager
-def guarded(facility: Facility) -> Iterator[None]:
+def guarded(facility: Facility) -> AbstractContextManager[None]:
     """Show that these instruments have an owner with a guardian, which relieves any earlier guardian."""
-    with _each(facility, "guarded ", _GLANCE_S):
-        yield
+    return _each(facility, "guarded ", _GLANCE_S)
 
 
 def is_guarded(facility: Facility) -> bool:

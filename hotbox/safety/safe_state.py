@@ -45,16 +45,15 @@ class SafeState:
         """What is known to be wrong, in words for an alarm."""
         return [*self._unsent.values(), *self._flowing.values(), *self._unmeasured.values()]
 
-    def send(self, report: bool = True) -> bool:
-        """Send it all now. True if it was all read back."""
+    def send(self, report: bool = True) -> None:
+        """Send it all now."""
         self._flowing, self._unmeasured, self._said = {}, {}, set()
         self._send(only_missed=False)
         if report:
             self.report()
-        return self._station.is_safe
 
-    def confirm(self, clock: Clock) -> bool:
-        """After `send`: measure the power until it is off, or should be. True if nothing is wrong."""
+    def confirm(self, clock: Clock) -> None:
+        """After `send`: measure the power until it is off, or should be."""
         self._judge(dict.fromkeys(self._powers, math.nan))
         screen, meters = Screen(self._station.facility), set[str]().union(*self._meters.values())
         with suppress(ClockError):
@@ -66,7 +65,6 @@ class SafeState:
                 if not self._flowing and (delay_s or not self._unmeasured):
                     break
         self.report()
-        return not self.problems
 
     def keep(self, now: float, quantities: Mapping[str, float]) -> None:
         """At each scan while the box should be safe: send what was missed, and watch the power."""

@@ -34,29 +34,20 @@ def private_input() -> IO[bytes]:
     return pipe
 
 
-def end_process(pid: int) -> None:
-    """End a process at once, even a frozen one. One that has already gone is no error.
-
-    The system gives ids out again, so the caller must know that the process still lives, as from a lock or a
-    pipe that it holds.
-    """
-    with suppress(OSError):
-        if sys.platform == "win32":
-            os.kill(pid, signal.SIGTERM)  # which is TerminateProcess there
-        else:
-            os.kill(pid, signal.SIGKILL)
-
-
 def process_identity() -> tuple[int, float]:
     """This process's id and start, which may be stored: together they name no other process."""
     return os.getpid(), _start_of(os.getpid())
 
 
 def end_identified(pid: int, start: float) -> bool:
-    """End the process of a stored `process_identity`, and say whether it was still there."""
+    """End the process of a stored `process_identity`, even a frozen one. False if it had gone."""
     found = abs(_start_of(pid) - start) < 0.5
     if found:
-        end_process(pid)
+        with suppress(OSError):
+            if sys.platform == "win32":
+                os.kill(pid, signal.SIGTERM)  # which is TerminateProcess there
+            else:
+                os.kill(pid, signal.SIGKILL)
     return found
 
 
