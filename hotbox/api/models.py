@@ -27,9 +27,7 @@ from hotbox.sequencer.preflight import Forecast, forecast, preflight
 from hotbox.sequencer.rules.admittance import DETAIL as ADMITTANCE_DETAIL
 from hotbox.sequencer.rules.identified import DETAIL as IDENTIFIED_DETAIL
 from hotbox.sequencer.sequence import Sequence, Step
-from hotbox.sequencer.shapes import Carried, Shape
-from hotbox.sequencer.shapes.constant import Constant
-from hotbox.sequencer.shapes.ramp import Ramp
+from hotbox.sequencer.shapes import Carried, Constant, Ramp, Shape
 from hotbox.sequencer.states import State
 from hotbox.sequencer.supervisor import Action, Progress, Supervisor
 from hotbox.storage.entries import Event, Header, Level, Outcome

@@ -11,7 +11,7 @@ from hotbox.safety.interlocks import Danger, Interlocks
 from hotbox.safety.safe_state import SafeState
 from hotbox.safety.screening import Screen
 from hotbox.sequencer.session import Bench
-from hotbox.sequencer.shapes.ramp import towards
+from hotbox.sequencer.shapes import towards
 from hotbox.sequencer.supervisor import Action
 from hotbox.storage.entries import Level
 

@@ -2,8 +2,7 @@
 
 from hotbox.facility.base import Facility
 from hotbox.sequencer.drive import Drive
-from hotbox.sequencer.shapes import Shape
-from hotbox.sequencer.shapes.constant import Constant
+from hotbox.sequencer.shapes import Constant, Shape
 
 WARM, COLD, POWER = "calorimeter.temperature", "cold.temperature", "calorimeter.power"
 _GUARD, _THERMOPILE = "guard.temperature", "guard.thermopile"

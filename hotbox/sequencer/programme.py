@@ -12,9 +12,7 @@ from hotbox.sequencer.kinds import steering_for
 from hotbox.sequencer.preflight import Forecast
 from hotbox.sequencer.rules import Verdict
 from hotbox.sequencer.sequence import WARM_UP, Sequence, Step
-from hotbox.sequencer.shapes import Shape
-from hotbox.sequencer.shapes.constant import Constant
-from hotbox.sequencer.shapes.ramp import towards
+from hotbox.sequencer.shapes import Constant, Shape, towards
 from hotbox.sequencer.steering.base import Adaptation, Finding
 from hotbox.sequencer.watch import KIND, Watch
 from hotbox.storage.entries import Level, Outcome
@@ -247,12 +245,9 @@ class Programme:
 
     def _report(self, plan: Adaptation, step: Step | None = None) -> None:
         routine = plan.step is None and step is not None and step.only_if is not None
+        level, name = Level.INFO if routine else Level.WARNING, (step or self.step).name
         for reason in plan.reasons:
-            self._say(
-                Level.INFO if routine else Level.WARNING,
-                "adapted",
-                f"step {(step or self.step).name}: {reason}",
-            )
+            self._say(level, "adapted", f"step {name}: {reason}")
 
     def _begin(self, step: Step, now: float) -> None:
         self.place.start, self.place.extra_h, self.verdict = now, 0.0, _NOT_JUDGED

@@ -4,6 +4,7 @@ import math
 import sqlite3
 import time
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 from hotbox.constants import SCAN_S
@@ -45,9 +46,7 @@ class Runner:
         self._recorder = record = Recorder(path, journal, supervisor, clock.now())
         self._say, self._guardian, self._safe = record.say, guardian, SafeState(station, record.say)
         self._programme = Programme(plan[0], journal, record.say, journal.fact("programme"))
-        self._interlocks = Interlocks(
-            journal.facility, lambda kind, text: record.say(Level.WARNING, kind, text)
-        )
+        self._interlocks = Interlocks(journal.facility, partial(record.say, Level.WARNING))
         self._links = LinkWatch(self._limits)
         self.state = State(journal.fact("state", State.STARTING))
         self._paused_at: float | None = journal.fact("paused_at")
@@ -85,7 +84,7 @@ class Runner:
         if self.state == State.TRIPPED:
             self._paused_at = None
         self.state = State.INTERRUPTED if self.state in ACTIVE else self.state
-        self._move(State.RUNNING if self._paused_at is None else State.PAUSED)
+        self._go_on()
         self._say(Level.INFO, "state", "the run was resumed" if resumed else "the run started", user)
         for warning in () if resumed else self._forecast.warnings:
             self._say(Level.INFO, "pre-flight", warning)
@@ -123,7 +122,8 @@ class Runner:
             self._disturbed(now, gap_s)
         changed = self.state == State.RUNNING and self._programme.advance(now, latest)
         if self._programme.finished:
-            return self._finish()
+            may_open = ", and the box may be opened" if self._programme.place.warmed else ""
+            return self._stop(State.FINISHED, f"the test has finished{may_open}")
         if not self._made_safe and self._programme.place.index >= 0:
             self._setpoints = self._programme.setpoints(now, latest, self._paused_at is not None)
             station.drive(self._setpoints, latest)
@@ -141,9 +141,7 @@ class Runner:
             self._say(Level.WARNING, "gap", text)
         elif forgotten and self._lost_at is None and not self._just_resumed:
             self._interlocks.settings_changed(now, forgotten)
-        drive_lost = any(
-            name in self._station.facility.roles for name in forgotten
-        )  # a scanner drives nothing
+        drive_lost = not self._station.facility.roles.keys().isdisjoint(forgotten)  # a scanner has no role
         if (gap or drive_lost) and not self._made_safe:
             self._programme.disturbed(now, gap_s, settings_lost=drive_lost)
         return gap or drive_lost
@@ -156,17 +154,13 @@ class Runner:
         lost = self._station.lost
         if self._lost_at is None:
             self._lost_at = now
-            self._move(State.WAITING)
+            self._go_on()
             self._say(Level.WARNING, "waiting", f"waiting for {'; '.join(lost.values())}")
         elif not lost:
-            self._move(State.RUNNING if self._paused_at is None else State.PAUSED)
-            self._say(
-                Level.INFO,
-                "link",
-                f"every instrument answers again, after {(now - self._lost_at) / 60:.0f} min",
-            )
-            self._disturbed(now, now - self._lost_at)
-            self._lost_at = None
+            lost_s, self._lost_at = now - self._lost_at, None
+            self._go_on()
+            self._say(Level.INFO, "link", f"every instrument answers again, after {lost_s / 60:.0f} min")
+            self._disturbed(now, lost_s)
         elif self._made_safe:
             self._safe.keep(now, self._recorder.latest)
         elif now - self._lost_at >= 60 * self._limits.blind_minutes - SCAN_S / 2:
@@ -185,11 +179,11 @@ class Runner:
         match order.action:
             case Action.PAUSE if self._paused_at is None:
                 self._paused_at = now
-                self._move(State.PAUSED if self._lost_at is None else State.WAITING)
+                self._go_on()
             case Action.RESUME if self._paused_at is not None:
                 programme.disturbed(now, now - self._paused_at, settings_lost=False)
                 self._paused_at = None
-                self._move(State.RUNNING if self._lost_at is None else State.WAITING)
+                self._go_on()
             case Action.SKIP if in_step and not programme.finished and self._recorder.latest:
                 programme.skip(now, self._recorder.latest)
             case Action.EXTEND if in_step:
@@ -202,14 +196,10 @@ class Runner:
                 return self._stop(State.INTERRUPTED, order.text)
         self._commit()
 
-    def _finish(self) -> None:
-        may_open = ", and the box may be opened" * self._programme.place.warmed
-        self._stop(State.FINISHED, f"the test has finished{may_open}")
-
     def _stop(self, state: State, why: str) -> None:
         """Make the box safe first: nothing that can fail may come before that."""
         self._make_safe()
-        self._move(state)
+        self.state = moved(self.state, state)
         self._say_stopped(why)
         self._commit()
         self._safe.confirm(self._clock)
@@ -239,8 +229,10 @@ class Runner:
         if not self._programme.place.warmed:
             self._say(Level.INFO, "cold", "the box has not been warmed: do not open it until it is")
 
-    def _move(self, state: State) -> None:
-        self.state = moved(self.state, state)
+    def _go_on(self) -> None:
+        """Enter the active state that the links and the operator's orders call for."""
+        state = State.RUNNING if self._paused_at is None else State.PAUSED
+        self.state = moved(self.state, state if self._lost_at is None else State.WAITING)
 
     def _commit_is_due(self) -> bool:
         behind = self._recorder.count > self._committed_scans
@@ -284,6 +276,6 @@ class Runner:
             quantities=record.latest,
             setpoints={} if self._made_safe else self._setpoints,
             channels=dict(zip(self._journal.layout.channels, record.readings, strict=False)),
-            lost=dict(self._station.lost),
+            lost=self._station.lost,
             detail=programme.verdict.detail,
         )

@@ -43,13 +43,11 @@ def check(header: Header) -> tuple[Sequence, Forecast]:
     names = header.sequence.name, header.facility.name, header.specimen.name if header.specimen else ""
     forecast = preflight(sequence, facility, header.wall, names)
     wear = wear_warnings(sequence, Station(facility, header.facility), forecast, names[0])
-    forecast = replace(
-        forecast, warnings=(*forecast.warnings, *safe_state_warnings(facility, header.facility), *wear)
-    )
+    warnings = [*forecast.warnings, *safe_state_warnings(facility, header.facility), *wear]
     if isinstance(facility, HotBox) and facility.calibration:
         end = (header.simulation.get("start") or time.time()) + 3600 * forecast.expected_h
-        forecast = replace(forecast, warnings=(*forecast.warnings, *facility.calibration.warnings_at(end)))
-    return sequence, forecast
+        warnings += facility.calibration.warnings_at(end)
+    return sequence, replace(forecast, warnings=tuple(warnings))
 
 
 def open_bench(

@@ -12,8 +12,7 @@ from hotbox.instruments.profile import Setting
 from hotbox.instruments.station import Station
 from hotbox.sequencer.preflight import Forecast
 from hotbox.sequencer.sequence import Sequence
-from hotbox.sequencer.shapes import Shape
-from hotbox.sequencer.shapes.ramp import towards
+from hotbox.sequencer.shapes import Shape, towards
 
 _NOTABLE = 0.01  # of a memory's life
 _IDLE = 20.0  # where a set point is taken to start, in °C; for a power it is as good as any

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from hotbox.sequencer.shapes.multisine import Multisine
-from hotbox.sequencer.shapes.prbs import Prbs
+from hotbox.sequencer.shapes.waves import Prbs
 
 
 def sampled(shape, hours):

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from hotbox.facility.base import Facility, Mode
+from hotbox.facility.base import Mode
 from hotbox.facility.quantities import Value
 from hotbox.instruments.controller import profile_mode
 from hotbox.instruments.station import Station
@@ -92,11 +92,12 @@ class Move:
 
 def moves_of(station: Station) -> list[Move]:
     """Heaters first, while the rest of the box is still undisturbed."""
-    moves = list(_moves(station.facility, station))
+    moves = _moves(station)
     return sorted(moves, key=lambda move: (not move.value.is_power, not move.heats, not move.watched))
 
 
-def _moves(facility: Facility, station: Station) -> Iterator[Move]:
+def _moves(station: Station) -> Iterator[Move]:
+    facility = station.facility
     kind, logged = KINDS[facility.kind], facility.logged
     for name, role in facility.roles.items():
         for key, mode in ((key, mode) for key, mode in role.modes.items() if not mode.loop):

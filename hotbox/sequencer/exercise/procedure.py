@@ -50,18 +50,16 @@ class Procedure:
 
     def run(self) -> Acceptance:
         """However it ends, the safe state is sent and confirmed."""
+        stopped = None
         try:
             self._guardian.beat(self._started)
             self._all_moves()
         except (Danger, ClockError) as error:
-            self._findings.append(Finding("stopped early", Verdict.FAILED, str(error)))
-            stopped = self._findings[-1:]
-        else:
-            stopped = []
+            stopped = error
         finally:
             unsafe = make_safe(self._station, self._clock)
-        for finding in stopped:  # only now: whoever is told may be slow
-            self._onlooker.found(finding)
+        if stopped:  # only now: whoever is told may be slow
+            self._note("stopped early", Verdict.FAILED, str(stopped))
         minutes = (self._scanned - self._started) / 60
         return Acceptance(tuple(self._findings), tuple(self._tunings), tuple(unsafe), minutes)
 
@@ -156,10 +154,8 @@ class Procedure:
         was, now = before[quantity], self._scan()[quantity]
         acted, text = move.role in self._station.verify(), f"after {delay_s:g} s of silence"
         if move.value.is_power:
-            acted, text = (
-                was - now > level / 2,
-                f"{text}, {quantity} went from {was:.0f} to {now:.0f} {units}",
-            )
+            acted = was - now > level / 2
+            text += f", {quantity} went from {was:.0f} to {now:.0f} {units}"
         self._drive(move, level)  # a run must be able to clear the trip
         self._make_safe()
         if acted:

@@ -164,18 +164,13 @@ class Response:
         text = f"{mode.quantity} read {read:.1f} {units} at a set point of {level:g}"
         if abs(read - level) <= _SAME_POWER * level or abs(read - was - level) <= _SAME_POWER * level:
             return Verdict.PASSED, text
+        advice = "Check the heater's circuit, its limits, and the meter's scale and sign."
         if mode.heater_w and read > _SAME_POWER * level:
-            return Verdict.FAILED, f"{text}. That fits heater_w = {mode.heater_w * read / level:.0f}."
-        if mode.heater_ohms and read > _SAME_POWER * level:
+            advice = f"That fits heater_w = {mode.heater_w * read / level:.0f}."
+        elif mode.heater_ohms and read > _SAME_POWER * level:
             ohms = mode.heater_ohms * level / read
-            return (
-                Verdict.FAILED,
-                f"{text}. That fits heater_ohms = {ohms:.3g}, or a current limit that is too low.",
-            )
-        return (
-            Verdict.FAILED,
-            f"{text}. Check the heater's circuit, its limits, and the meter's scale and sign.",
-        )
+            advice = f"That fits heater_ohms = {ohms:.3g}, or a current limit that is too low."
+        return Verdict.FAILED, f"{text}. {advice}"
 
 
 def _mean(scans: list[Scan], name: str) -> float:

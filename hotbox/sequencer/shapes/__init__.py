@@ -4,15 +4,12 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, SerializeAsAny
 
-from hotbox.sequencer.shapes.base import Carried, Shape, parse_level
-from hotbox.sequencer.shapes.constant import Constant
+from hotbox.sequencer.shapes.base import Carried, Constant, Ramp, Shape, parse_level, towards
 from hotbox.sequencer.shapes.multisine import Multisine
-from hotbox.sequencer.shapes.prbs import Prbs
-from hotbox.sequencer.shapes.ramp import Ramp
-from hotbox.sequencer.shapes.sinusoid import Sinusoid
 from hotbox.sequencer.shapes.switched import Switched
+from hotbox.sequencer.shapes.waves import Broadband, Prbs, Sinusoid
 
-__all__ = ["SHAPES", "Carried", "SetPoint", "Shape"]
+__all__ = ["SHAPES", "Broadband", "Carried", "Constant", "Ramp", "SetPoint", "Shape", "towards"]
 
 SHAPES: dict[str, type[Shape]] = {
     "constant": Constant,

@@ -1,11 +1,12 @@
-"""What every shape of a set point has."""
+"""What every shape of a set point has, and the two that do not swing."""
 
 from collections.abc import Callable
 from typing import Annotated, Any, Self
 
 from pydantic import Field, PlainValidator, TypeAdapter
 
-from hotbox.schema import Model, Number
+from hotbox.constants import SCAN_S
+from hotbox.schema import Model, Number, Positive
 
 
 class Carried(Model):
@@ -65,3 +66,38 @@ class Shape(Model):
         """The same shape with a number for its level; ``value_of`` takes the name of an earlier step."""
         carried = isinstance(self.level, Carried)
         return self.model_copy(update={"level": value_of(self.level.step)}) if carried else self
+
+
+class Constant(Shape):
+    """It does not change. Files write it as a bare number, or as ``{ from = "step" }``."""
+
+    shape: str = "constant"
+    level: Level = Field(alias="value")
+
+    @property
+    def cycle_h(self) -> float:
+        return 0.0
+
+
+class Ramp(Shape):
+    """Goes from wherever the set point is to ``to``, and stays there."""
+
+    shape: str = "ramp"
+    level: Level = Field(alias="to")
+    rate_per_h: Positive
+
+    @property
+    def fastest_per_h(self) -> float:
+        return self.rate_per_h
+
+    def at(self, elapsed_s: float, present: float) -> float:
+        return towards(present, self.level, self.rate_per_h)
+
+    def resting(self, present: float) -> float:
+        return present
+
+
+def towards(present: float, target: float, rate_per_h: float) -> float:
+    """One scan's move."""
+    most = rate_per_h * SCAN_S / 3600
+    return min(max(target, present - most), present + most)

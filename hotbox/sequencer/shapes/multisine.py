@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field, field_validator
 
 from hotbox.schema import Number
-from hotbox.sequencer.shapes.broadband import Broadband
+from hotbox.sequencer.shapes.waves import Broadband
 
 _SAMPLES_PER_CYCLE = 64
 _STARTS = 8

@@ -13,8 +13,7 @@ from hotbox.facility.hot_box import HotBox
 from hotbox.sequencer.controls import COLD, POWER, WARM, control_in
 from hotbox.sequencer.evidence import Evidence
 from hotbox.sequencer.sequence import WARM_UP, Sequence, Step
-from hotbox.sequencer.shapes import Carried, Shape
-from hotbox.sequencer.shapes.broadband import Broadband
+from hotbox.sequencer.shapes import Broadband, Carried, Shape
 from hotbox.sequencer.steering.base import Adaptation, Finding, Steering
 from hotbox.sequencer.steering.mean_power import steered
 

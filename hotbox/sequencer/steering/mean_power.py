@@ -10,8 +10,7 @@ from hotbox.facility.base import Mode
 from hotbox.sequencer.controls import COLD, POWER, control_in
 from hotbox.sequencer.evidence import Evidence
 from hotbox.sequencer.sequence import Step
-from hotbox.sequencer.shapes import Shape
-from hotbox.sequencer.shapes.broadband import Broadband
+from hotbox.sequencer.shapes import Broadband, Shape
 from hotbox.sequencer.steering.base import Adaptation
 
 _USUAL_TRIP = (5.0, 45.0)
