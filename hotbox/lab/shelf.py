@@ -17,7 +17,7 @@ from hotbox import tomlfile
 from hotbox.errors import HotboxError, InputError
 from hotbox.outputs import replacing
 from hotbox.report.photographs import for_page
-from hotbox.storage.result_file import storable
+from hotbox.storage.hdf5_values import storable
 
 M = TypeVar("M", bound=BaseModel)
 _PATIENCE_S = 60
