@@ -3,7 +3,7 @@
 import json
 from typing import TYPE_CHECKING, Any
 
-from hotbox.cli.show import local_time, show_table
+from hotbox.cli.show import local_time
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -40,12 +40,12 @@ def show_status(status: "Status", history: list["Test"], as_json: bool) -> None:
         )
         for slot in status.schedule
     ]
-    _show_tests("Schedule", ("", "Start", "Finish, about"), rows)
+    _show_tests(console, "Schedule", ("", "Start", "Finish, about"), rows)
     ends = [
         (test, test.state, f"{test.u:.4g}" if test.u else "", test.file or test.message)
         for test in past[:_RECENT]
     ]
-    _show_tests("Latest tests", ("", "U, W/(m²·K)", "File"), ends)
+    _show_tests(console, "Latest tests", ("", "U, W/(m²·K)", "File"), ends)
 
 
 def _show_run(console: "Console", status: "Status") -> None:
@@ -62,10 +62,19 @@ def _show_run(console: "Console", status: "Status") -> None:
             console.print(f"No answer from {error}", style="yellow")
 
 
-def _show_tests(title: str, headings: tuple[str, ...], rows: list[Any]) -> None:
+def _show_tests(console: "Console", title: str, headings: tuple[str, ...], rows: list[Any]) -> None:
+    """Set to the left, and never wider than the terminal, since it is mostly names."""
+    from rich.box import SIMPLE_HEAD
+    from rich.table import Table
+    from rich.text import Text
+
+    table = Table("#", "Specimen", "Sequence", *headings, title=title, title_justify="left", box=SIMPLE_HEAD)
+    for column in table.columns:
+        column.overflow = "fold"
+    for test, *cells in rows:
+        table.add_row(*map(Text, (str(test.id), test.specimen, test.sequence, *cells)))
     if rows:
-        named = ((str(test.id), test.specimen, test.sequence, *cells) for test, *cells in rows)
-        show_table(title, ("#", "Specimen", "Sequence", *headings), named)
+        console.print(table)
 
 
 def _as_dict(status: "Status", past: list["Test"]) -> Any:
