@@ -69,10 +69,10 @@ class StandardCheck:
     def blocks(self) -> Iterator[Block]:
         """The errors beside what is allowed, and then the verdict."""
         rows = (
-            (QUANTITIES[each.quantity][0], each.period_h, each.text(each.error), each.text(each.allowed))
+            (QUANTITIES[each.quantity][0], each.text(each.error), each.text(each.allowed), each.period_h)
             for each in self.errors
         )
-        yield table(("", Column("Worst at", "h", "g"), "Error", "Allowed"), rows)
+        yield table(("", "Error", "Allowed", Column("Worst at", "h", "g")), rows)
         tested = f"Calibration {self.calibration}" if self.calibration else "The uncalibrated facility file"
         yield Paragraph(f"{tested} passes." if self.passed else f"{tested} fails:")
         yield from (Paragraph(f"{sentence(reason)}.", warning=True) for reason in self.reasons)

@@ -45,7 +45,7 @@ class ControlChart(QWidget):
         self.plot.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Expanding)
         chart = card("Control chart", grow(self.plot), self._key)
         runs, latest = card("Runs", self.table), card("The latest", self._latest)
-        self.setLayout(row(grow(chart, 4), grow(runs, 5), grow(latest, 3)))
+        self.setLayout(row(grow(chart, 4), grow(runs, 5), grow(latest, 4)))
         self.show_checks([])
 
     def show_checks(self, checks: Sequence[StandardCheck]) -> None:

@@ -87,7 +87,7 @@ class OnSitePage(Page):
         self._report_button = button("Save report…", self._ask_report, "primary")
         buttons = opening, self._reading_button, self._report_button
         bar = row(label(self.title, "title"), grow(self._name), *buttons)
-        panes = (scrolling(self.settings), 5), (card("", self.plots), 10), (self.outcome, 10)
+        panes = (scrolling(self.settings), 11), (card("", self.plots), 17), (self.outcome, 23)
         self._body = split("on site", *panes)
         self.setLayout(column(bar, self._body, grow(self._message), margin=12))
         for each in (self._reading_button, self._report_button):
