@@ -1,6 +1,7 @@
 """The terminal, the app, HTML and PDF all draw one description of a result."""
 
 import html
+import math
 import re
 import subprocess
 import sys
@@ -105,6 +106,7 @@ def test_a_steady_result_has_its_keys_in_the_json():
         (Value(5.678263, "W/(m2 K)"), "1.000 Btu/(h·ft²·°F)"),
         (Value((0.1761102, 0.3522204), "m2 K/W"), "1.000 to 2.000 h·ft²·°F/Btu"),
         (Value(0.1761102 * 1.8, "m2 K/W per K"), "+1 h·ft²·°F/Btu per °F"),
+        (Value((0.1761102, math.inf), "m2 K/W"), "above 1.000 h·ft²·°F/Btu"),
         (Value(-40.0, "degC"), "-40.00 °F"),
         (Value(0.09290304, "m2"), "1.000 ft²"),
     ],
