@@ -123,11 +123,10 @@ def remove(
     """Take a note or a photograph out of a job."""
     with _jobs(folder) as jobs:
         job = jobs.get(number).job
-        listed = list({"note": job.note, "photograph": job.photograph}.get(what, ()))
+        listed = job.note if what == "note" else job.photograph if what == "photograph" else ()
         if not 1 <= place <= len(listed):
             raise InputError(f"job {number} has no {what} {place}")
-        del listed[place - 1]
-        jobs.change(number, job.model_copy(update={what: tuple(listed)}))
+        jobs.replace(number, listed[place - 1])
 
 
 def list_(folder: Folder = None, as_json: Json = False) -> None:
