@@ -93,10 +93,5 @@ def diagnosed(reduce: Callable[[], Result], log: Log, box: HotBox) -> Result:
     warnings = [*map(str, found), *filter(names_a_fault, others)]
     misleading = _LACK_OF_TIME if warnings else ()
     warnings += [each for each in others if not (names_a_fault(each) or each.startswith(misleading))]
-    notes = result.notes
-    if seen := defrost(log):
-        if any(step.period_h for step in log.steps):
-            warnings.append(f"{seen}, which disturbs steps of sinusoids; `fast` allows for it")
-        else:
-            notes = (*notes, f"{seen}, and that is part of the record")
+    notes = (*result.notes, f"{seen}, and that is allowed for") if (seen := defrost(log)) else result.notes
     return replace(result, warnings=tuple(warnings), notes=notes)

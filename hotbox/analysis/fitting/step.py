@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hotbox.analysis.fitting.defrosts import without_defrosts
 from hotbox.analysis.fitting.transient import Component, StepFit, fit_step
 from hotbox.analysis.log import HOTBOX_COLUMNS, Log, LogStep
 from hotbox.arrays import Floats
@@ -109,6 +110,7 @@ def fit_best_stretch(log: Log, step: LogStep, facility: HotBox) -> FittedStep:
     if len(rows) < fewest:
         needed = f"{_FEWEST_CYCLES:g} cycles" if fewest > _FEWEST_ROWS else f"{_FEWEST_ROWS} rows"
         raise Unusable(f"it has {len(rows)} usable rows, and at least {needed} are needed")
+    log = _with_even_defrosts(log, rows, period_h)
 
     def fitted(tail: np.ndarray) -> FittedStep:
         tail, columns = _complete(log, tail)
@@ -128,6 +130,14 @@ def fit_best_stretch(log: Log, step: LogStep, facility: HotBox) -> FittedStep:
         return best
     earlier = fitted(tail[:fewer]).fit
     return replace(best, earlier=earlier) if earlier.columns.keys() == best.fit.columns.keys() else best
+
+
+def _with_even_defrosts(log: Log, rows: np.ndarray, period_h: float) -> Log:
+    columns = {key: log.columns[key].copy() for key in HOTBOX_COLUMNS if key in log.columns}
+    own = {key: values[rows] for key, values in columns.items()}
+    for key, values in without_defrosts(log.time[rows] / 3600, own, period_h).items():
+        columns[key][rows] = values
+    return replace(log, columns=columns)
 
 
 def _starts(hours: Floats, interval_h: float, latest: int) -> list[int]:

@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
+from hotbox.analysis.fitting.defrosts import without_defrosts
+from hotbox.arrays import Floats
 from hotbox.facility.base import Facility
 from hotbox.schema import Model
 from hotbox.sequencer.drive import Drive
@@ -53,6 +55,13 @@ class Rule(Model):
     def faults(self, step: Drive, facility: Facility) -> list[str]:
         """Why the rule could never be met."""
         return []
+
+
+def even_records(evidence: Evidence, *names: str) -> dict[str, Floats]:
+    """A hot box's complete records, with its chamber's defrosts spread evenly over time."""
+    records = evidence.complete(*names, "t_cold")
+    hours = records.pop("hours")
+    return without_defrosts(hours, records, evidence.step.period_h or 0.0) | {"hours": hours}
 
 
 def nearness(excess: float) -> float:

@@ -11,7 +11,7 @@ from hotbox.facility.base import Facility
 from hotbox.schema import Positive
 from hotbox.sequencer.drive import Drive
 from hotbox.sequencer.evidence import Evidence
-from hotbox.sequencer.rules.base import Rule, Verdict, nearness
+from hotbox.sequencer.rules.base import Rule, Verdict, even_records, nearness
 
 _CYCLES = 3
 
@@ -27,7 +27,7 @@ class Periodic(Rule):
     def judge(self, evidence: Evidence) -> Verdict:
         period_h = evidence.step.period_h or math.inf
         responses = self.needs(evidence.facility)
-        records = evidence.complete(*responses)
+        records = even_records(evidence, *responses)
         cycles = records["hours"] / period_h
         done = evidence.elapsed_h / period_h
         windows = [(cycles > done - end - 2) & (cycles <= done - end) for end in (0, 1)]

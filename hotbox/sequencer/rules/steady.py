@@ -18,7 +18,7 @@ from hotbox.facility.hot_box import HotBox
 from hotbox.schema import Positive
 from hotbox.sequencer.drive import Drive
 from hotbox.sequencer.evidence import Evidence
-from hotbox.sequencer.rules.base import Rule, Verdict, nearness
+from hotbox.sequencer.rules.base import Rule, Verdict, even_records, nearness
 
 FEWEST_RECORDS = 24
 _RECORDS_PER_H = 4
@@ -101,7 +101,7 @@ def flux_records(evidence: Evidence) -> dict[str, Floats]:
     box = evidence.facility
     assert isinstance(box, HotBox)
     weights = corrections.flux_weights(box, 0)
-    records = evidence.complete(*weights, "t_air", "t_cold")
+    records = even_records(evidence, *weights, "t_air")
     flux = np.sum([weight.real * records[name] for name, weight in weights.items()], axis=0)
     return records | {"flux": flux + corrections.flux_offset(box)}
 
