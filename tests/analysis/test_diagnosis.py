@@ -17,7 +17,7 @@ from hotbox.facility.files import facility_source, load_facility, wall_source
 from hotbox.logs.hotbox_log import read_hotbox_log
 from tests.support.box_faults import calibrated_ordinary
 from tests.support.fast import rows_of
-from tests.support.imperfect_boxes import BOARDS, changed, record
+from tests.support.imperfect_boxes import BOARDS, changed, random_box, random_specimen, record
 
 REFERENCE = load_facility()
 HOURS = np.arange(36 * 60) / 60
@@ -128,6 +128,7 @@ def test_without_a_calibration(settings, cause):
     [
         ({"fittings": {"capacity": 46e3, "conductance": 25}}, "kJ/K more"),
         ({"unmetered_w": 4}, "enters it unmetered"),
+        ({"unmetered_w": 1.7}, "enters it unmetered"),
         ({"leak_w_per_k": 0.12}, "air leak"),
     ],
 )
@@ -136,6 +137,29 @@ def test_what_has_changed_since_the_calibration(tmp_path_factory, settings, word
     log = record(changed("ordinary", **settings), wall_source("wood-stud"), 30, seed=3)
     [found] = diagnose(log, box)
     assert found.cause == "the box has changed since its calibration" and words in found.evidence
+
+
+@pytest.mark.slow
+def test_slow_drying_is_not_taken_for_a_mode_of_the_wall(tmp_path_factory):
+    box = changed("ordinary", drying={"w_per_m2": 2.5, "tau_h": 80})
+    log = record(box, wall_source("wood-stud"), 140, seed=3)
+    assert causes(log, load_facility(calibrated_ordinary(tmp_path_factory))) == [
+        "the specimen is still drying"
+    ]
+
+
+@pytest.mark.slow
+def test_a_layer_that_melts_on_a_heavy_wall_is_named():
+    box = changed(random_box(510), phase_change={"melts_at": 20, "j_per_m2": 130e3})
+    assert causes(record(box, random_specimen(51015), 216, seed=51015)) == ["the specimen is not linear"]
+
+
+@pytest.mark.slow
+def test_a_drift_that_hides_u_is_still_named(tmp_path_factory):
+    log = record(facility_source("ordinary"), wall_source("cavity-brick"), 36, seed=3)
+    log.columns["t_surface_cold"] += 0.06 * HOURS
+    box = load_facility(calibrated_ordinary(tmp_path_factory))
+    assert causes(replace(log, sensors={}), box) == ["t_cold or t_surface_cold drifts"]
 
 
 @pytest.mark.slow

@@ -5,7 +5,9 @@ import tomllib
 import numpy as np
 
 from hotbox import tomlfile
+from hotbox.analysis.comparison import as_tested, compare
 from hotbox.api.calibrate import calibrate
+from hotbox.api.walls import calculate
 from hotbox.facility.files import facility_source
 from hotbox.physics.layers import Wall
 from tests.support.hotbox_logs import csv_text
@@ -23,6 +25,7 @@ DRIFTS = {
     "thermopile_mv": ((204,), 0.02e-3, 0.3e-3),
     "power_w": ((1,), 0.03, 0.5),
 }
+TOLERANCES = {"u": 0.01, "inv_b": 0.01, "d_over_b": 0.025}
 KINDS = ("mass", "fan", "leak", "drying", "phase change", *DRIFTS)
 
 
@@ -48,6 +51,16 @@ def with_fault(kind, box, wall, seed):
         "phase change": {"phase_change": {"j_per_m2": size(30e3, 200e3), "melts_at": random.uniform(19, 25)}},
     }[kind]
     return changed(box, **settings), []
+
+
+def is_wrong(result, wall):
+    """Beyond both the tolerance and the result's own interval, in U or at any period from 48 to 6 h."""
+    pairs = compare(result, calculate(as_tested(tomlfile.parse(wall, Wall), result)))
+    return any(
+        abs(pair.difference) > max(TOLERANCES[pair.quantity], pair.limit or 0)
+        for pair in pairs
+        if pair.quantity in TOLERANCES and pair.period_h in (None, 48, 24, 12, 6)
+    )
 
 
 def calibrated(box, folder, seed, hours=92):

@@ -2,49 +2,32 @@
 
 import os
 from collections import Counter, defaultdict
-from types import SimpleNamespace
+from dataclasses import replace
 
 import pytest
 
-from hotbox import tomlfile
-from hotbox.analysis.comparison import as_tested, compare
 from hotbox.analysis.diagnosis.checks import diagnose
 from hotbox.analysis.diagnosis.findings import DRYING, NOT_LINEAR, names_a_fault
 from hotbox.api.analyze import analyze_log
 from hotbox.api.check_standard import check_standard
-from hotbox.api.walls import calculate
 from hotbox.errors import InputError
 from hotbox.facility.files import load_facility
-from hotbox.physics.layers import Wall
-from hotbox.sequencer.rules.identified import Identified
-from tests.support.box_faults import KINDS, calibrated, with_fault
+from tests.support.box_faults import KINDS, calibrated, is_wrong, with_fault
+from tests.support.fast import rows_of
 from tests.support.hotbox_logs import csv_text
 from tests.support.imperfect_boxes import BOARDS, Recording, changed, random_box, random_specimen, record
+from tests.support.measured_boxes import until_stopped
 
 pytestmark = pytest.mark.trial
-BOXES, FIRST = int(os.environ.get("TRIAL_COUNT", 8)), int(os.environ.get("TRIAL_FIRST", 3000))
+BOXES, FIRST = int(os.environ.get("TRIAL_COUNT", 12)), int(os.environ.get("TRIAL_FIRST", 3000))
 SOUND_PER_BOX = 6
-TOLERANCES = {"u": 0.01, "inv_b": 0.01, "d_over_b": 0.025}
-#: The rule of `fast` is asked at these hours only, to save time. A test ends at the last in any case.
-HOURS = (24, 36, 48, 96)
+LOOKS_H = (3, 6, 12, 18, 24, 36, 48, *range(72, 217, 24))
 
 
-def until_identified(recording, facility):
-    for hours in HOURS:
-        log = recording.until(hours)
-        evidence = SimpleNamespace(facility=facility, log=lambda log=log: log)
-        if hours == HOURS[-1] or Identified(rule="identified").judge(evidence).done:
-            return log
-
-
-def is_wrong(result, wall):
-    """Beyond both the tolerance and the result's own interval, in U or at any period from 48 to 6 h."""
-    pairs = compare(result, calculate(as_tested(tomlfile.parse(wall, Wall), result)))
-    return any(
-        abs(pair.difference) > max(TOLERANCES[pair.quantity], pair.limit or 0)
-        for pair in pairs
-        if pair.quantity in TOLERANCES and pair.period_h in (None, 48, 24, 12, 6)
-    )
+def last_four_days(log, hours):
+    """What a run's look sees."""
+    rows = slice(60 * max(hours - 96, 0), 60 * hours)
+    return replace(rows_of(log, rows), sensors={name: each[rows] for name, each in log.sensors.items()})
 
 
 def outcome(log, facility, wall):
@@ -69,11 +52,11 @@ def test_faults_are_named_and_sound_tests_are_not(tmp_path):
             wall = random_specimen(seed := 101 * number + index)
             faulty, faults = with_fault(kind, box, wall, seed)
             recording = Recording(faulty, wall, seed=seed, faults=faults)
-            log = until_identified(recording, facility)
+            log, _ = until_stopped(recording, facility)
             found, said = outcome(log, facility, wall)
             if kind == "sound":  # a run also looks while it lasts, and its result repeats what it saw
-                looks = (hours for hours in (6, 12, 18, 24, 36, 48, 72) if 60 * hours < len(log.time))
-                early = [str(each) for hours in looks for each in diagnose(recording.until(hours), facility)]
+                looks = (last_four_days(log, hours) for hours in LOOKS_H if 60 * hours < len(log.time))
+                early = [str(each) for look in looks for each in diagnose(look, facility)]
                 blamed_on_the_way += bool(early) and found != "named"
                 said = [*said, *early[:1]]
             counts[kind][found] += 1

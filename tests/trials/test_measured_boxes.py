@@ -1,4 +1,4 @@
-"""Imperfect boxes, each calibrated on two boards and then given a random wall under `fast`.
+"""Imperfect boxes, each calibrated on two boards and then given a wall.
 
 The tolerances are judged with true sensors and true files for the boards. The intervals are judged on the
 same records, with the fixed errors that the sensors and the boards' files are stated to have.
@@ -11,12 +11,16 @@ import numpy as np
 import pytest
 
 from hotbox import tomlfile
+from hotbox.analysis.comparison import as_tested
+from hotbox.analysis.diagnosis.findings import names_a_fault
 from hotbox.analysis.reduction import reduce
+from hotbox.api.run import describe, start
 from hotbox.errors import InputError
 from hotbox.facility.files import facility_source, parse_facility, wall_source
 from hotbox.physics.layers import Wall
 from tests.support import measured_boxes as boxes
-from tests.support.imperfect_boxes import Recording, random_box, random_specimen
+from tests.support.box_faults import calibrated, is_wrong
+from tests.support.imperfect_boxes import START, Recording, random_box, random_specimen
 from tests.support.walls import SIX_WALLS
 
 pytestmark = pytest.mark.trial
@@ -105,3 +109,22 @@ def test_the_six_walls_in_the_ordinary_box():
         print(f"\n{name}: {result.duration_h:.0f} h", errors.round(4), *result.warnings, end="", flush=True)
         rows.append(converged and result.duration_h + WARM_UP_H <= 72 and np.all(errors <= boxes.TOLERANCES))
     assert all(rows)
+
+
+@pytest.fixture(scope="module")
+def ordinary(tmp_path_factory):
+    return calibrated(facility_source("ordinary"), tmp_path_factory.mktemp("ordinary"), FIRST)
+
+
+@pytest.mark.parametrize("name", SIX_WALLS)
+@pytest.mark.parametrize("sequence", ["steady", "rp515"])
+def test_steps_over_sockets_in_a_box_that_defrosts(sequence, name, ordinary, tmp_path):
+    result = start(
+        tmp_path / "run.h5", describe(sequence, name, None, sim_facility=ordinary, seed=FIRST, start=START)
+    )
+    wall = tomlfile.parse(wall_source(name), Wall)
+    errors = boxes.errors(result, wall) if result.model else [abs(result.u / as_tested(wall, result).u - 1)]
+    print(f"\n{sequence}, {name}: {result.duration_h:.0f} h", np.round(errors, 4), *result.warnings, end="")
+    assert (result.model is not None) == (sequence == "rp515")
+    assert not any(names_a_fault(each) or "settled" in each for each in result.warnings)
+    assert errors[0] <= boxes.TOLERANCES[0] and not is_wrong(result, wall_source(name))

@@ -10,14 +10,16 @@ from hotbox.analysis.diagnosis.blocks import Blocks
 from hotbox.analysis.diagnosis.findings import CHANGED, UNLIKE_FILE, Finding
 from hotbox.analysis.diagnosis.patterns import CLEAR, Shape, clearest, in_time, moved
 from hotbox.analysis.diagnosis.regression import Pattern
+from hotbox.arrays import Floats
 from hotbox.facility import environment
 from hotbox.facility.hot_box import HotBox
 from hotbox.facility.signature import Signature
 
 _LEAST_SHARE = 0.003  # of the mean power
+_CLEAR_IF_STANDING = 12.0  # such patterns have no time to be chosen, so chance gives them less
 _MASS_LAGS_H = (0.1, 0.3, 0.9, 2.7)
 _COARSEST_FOR_MASS_H = 0.1
-_LEAST_SWING_K = 0.1  # air that is held shows no mass, and its pattern would be the sensors' own noise
+_LEAST_AHEAD_K = 0.2  # ten times the wander of a poor thermometer
 _BAND_H = (3.9, 24.1)
 _END_LAGS_H = np.array([0.0, 0.1, 0.3])
 _MOST_APART = 0.1
@@ -34,14 +36,21 @@ def balance(blocks: Blocks, box: HotBox, signature: Signature) -> Iterator[Findi
         patterns[Shape("constant")] = np.ones_like(blocks.hours)
         patterns[Shape("leak")] = blocks.mean(air - blocks["t_cold"])
         patterns[Shape("gain")] = relation.target
-        shows_mass = blocks.interval_h <= _COARSEST_FOR_MASS_H and np.std(air) > _LEAST_SWING_K
-        for tau_h in _MASS_LAGS_H if shows_mass else ():
-            patterns[Shape("mass", tau_h)] = blocks.mean(blocks.unsettled(air, tau_h)) / (3600 * tau_h)
+        patterns |= dict(_masses(blocks))
     fits = relation.fits(patterns, learnt)
-    found = clearest(fits, CLEAR, _LEAST_SHARE * blocks.mean_power_w)
+    if not (found := clearest(fits, _CLEAR_IF_STANDING, _LEAST_SHARE * blocks.mean_power_w)):
+        return
+    clear = CLEAR if found.key.kind in ("drift", "jump", "mass") else _CLEAR_IF_STANDING
     # A frame or a loss that the file leaves out looks like a drift in one of the fits only.
-    if found and all(fit.score(found.key) > CLEAR / 2 for fit in fits):
+    if clearest(fits, clear, 0) and all(fit.score(found.key) > clear / 2 for fit in fits):
         yield _named(found, blocks.mean_power_w)
+
+
+def _masses(blocks: Blocks) -> Iterator[tuple[Shape, Floats]]:
+    """Air that hardly moves shows no mass. Its pattern would be its sensors' noise, which the terms share."""
+    for tau_h in _MASS_LAGS_H if blocks.interval_h <= _COARSEST_FOR_MASS_H else ():
+        if np.std(ahead := blocks.mean(blocks.unsettled(blocks["t_air"], tau_h))) > _LEAST_AHEAD_K:
+            yield Shape("mass", tau_h), ahead / (3600 * tau_h)
 
 
 def _named(found: Pattern[Shape], power_w: float) -> Finding:

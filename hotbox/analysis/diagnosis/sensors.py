@@ -13,6 +13,7 @@ from hotbox.facility.hot_box import HotBox
 
 #: Root mean squares below which a fault harms nothing: of a mean temperature, and as a share of the power.
 _LEAST_K, _LEAST_SHARE = 0.04, 0.004
+_LEAST_LEFT = 0.15
 _WALL_H = (0.1, 0.3, 0.7, 1.5, 3.0, 6.0, 12.0, 24.0)
 _MAINS_PER_H = 0.002
 
@@ -63,7 +64,9 @@ def thermopile(blocks: Blocks, box: HotBox) -> Iterator[Finding]:
     if not (box.shell and box.shell.thermopile_w_per_mv and (relation := relations.thermopile(blocks))):
         return
     least_mv = _LEAST_SHARE * blocks.mean_power_w / box.shell.thermopile_w_per_mv
-    if found := clearest([relation.fit(in_time(blocks))], 2 * CLEAR, least_mv):
+    fit = relation.fit(in_time(blocks))
+    # Where next to nothing is left, a ramp only stands in for the airs' difference, less their noise.
+    if fit.scatter > _LEAST_LEFT * least_mv and (found := clearest([fit], 2 * CLEAR, least_mv)):
         watts = abs(found.effect[-1]) * box.shell.thermopile_w_per_mv
         evidence = (
             f"thermopile_mv {moved(found, 'mV')} against t_air − t_guard, which puts up to {watts:.2g} W "

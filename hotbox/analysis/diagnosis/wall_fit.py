@@ -6,6 +6,7 @@ relation could take for a heavy wall.
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -20,12 +21,12 @@ from hotbox.arrays import Complexes, Floats
 from hotbox.errors import InputError
 from hotbox.facility.hot_box import HotBox
 
-_DRYING_H = 48.0
-#: Falls in deviance, tuned on sound tests in simulated imperfect boxes.
-_CLEAR, _CLEAR_IN_FILM = 14.0, 12.0
+_DRYING_H, _QUICKEST_DRYING_H = 48.0, 15.0
+#: Falls in deviance, tuned on sound tests in simulated imperfect boxes. Drying is the commonest cause.
+_CLEAR_IF_DRYING, _CLEAR, _CLEAR_IN_FILM = 10.0, 14.0, 12.0
 _LEAST_W_PER_M2, _LEAST_K = 0.25, 0.2
-#: A drift across a film looks like a heavy wall's settling, until so many hours know U this well.
-_SHORTEST_H, _U_KNOWN = 23.0, 0.015
+#: Until U is known this well, a heavy wall's settling can look like a drift of 0.35 K across a film.
+_SHORTEST_H, _U_KNOWN, _LEAST_UNSETTLED_K = 23.0, 0.015, 0.7
 _LIKELY = 4.0
 _RAMP = 5.0  # W/m² at the record's end
 _PRIOR = 3.0  # W/m², of a pattern's size
@@ -50,8 +51,10 @@ def slow_changes(spectra: Spectra, box: HotBox) -> Iterator[Finding]:
         found = estimate(spectra)
     except (InputError, np.linalg.LinAlgError):
         return
-    best, known = _with_wander(found.best), spectra.hours > _SHORTEST_H and found.doubts[0] < _U_KNOWN
-    drifts = (_film_drift(best, box, side) for side in ("cold", "warm") if known)
+    best, least_k = _with_wander(found.best), _LEAST_K if found.doubts[0] < _U_KNOWN else _LEAST_UNSETTLED_K
+    drifts = (
+        _film_drift(best, box, side, least_k) for side in ("cold", "warm") if spectra.hours > _SHORTEST_H
+    )
     if finding := next(filter(None, drifts), None) or _source(best, box):
         yield finding
 
@@ -63,17 +66,18 @@ def _with_wander(best: Fit) -> Fit:
 
 
 def _source(best: Fit, box: HotBox) -> Finding | None:
+    """A long record shows how fast the specimen dries, and its fit then has a mode that stands in for it."""
     spectra = best.target.spectra
-    patterns = [
-        _transforms(spectra, each) for each in (lambda hours: np.exp(-hours / _DRYING_H), np.ones_like)
-    ]
+    taus_h = [_DRYING_H, np.inf, *best.free_h[best.free_h > _QUICKEST_DRYING_H][:2]]
+    patterns = [_transforms(spectra, partial(_decay, tau_h)) for tau_h in taus_h]
     found, pattern = max(((_pattern(best, each), each) for each in patterns), key=lambda pair: pair[0])
-    if _LIKELY < found.score < _CLEAR:  # the fit took some of it for noise, and that noise hides it
+    clear = _CLEAR_IF_DRYING if found.size > 0 else _CLEAR
+    if _LIKELY < found.score < clear:  # the fit took some of it for noise, and that noise hides it
         pairs = zip(spectra.stretches, pattern, strict=True)
         rid = tuple(replace(each, flux=each.flux - found.size * own) for each, own in pairs)
         without = _with_wander(estimate(replace(spectra, stretches=rid)).best)
         found = _Found(2 * (_log_evidence(without) - _log_evidence(best)), found.size)
-    if found.score < _CLEAR or abs(found.size) < _LEAST_W_PER_M2:
+    if found.score < clear or abs(found.size) < _LEAST_W_PER_M2:
         return None
     if found.size > 0:
         evidence = (
@@ -88,7 +92,11 @@ def _source(best: Fit, box: HotBox) -> Finding | None:
     return Finding(UNMETERED, evidence)
 
 
-def _film_drift(best: Fit, box: HotBox, side: str) -> Finding | None:
+def _decay(tau_h: float, hours: Floats) -> Floats:
+    return np.exp(-hours / tau_h)
+
+
+def _film_drift(best: Fit, box: HotBox, side: str, least_k: float) -> Finding | None:
     """The drop across a film is a flux that has the wall's own time constants."""
     spectra, face = best.target.spectra, f"t_surface_{side}"
     if face not in spectra.stretches[0].columns:
@@ -119,7 +127,7 @@ def _film_drift(best: Fit, box: HotBox, side: str) -> Finding | None:
     kelvin = sign * found.size * _RAMP * film
     # What a drift adds to the misfit is no noise, and a drift that starts late adds more than the score.
     noisier = np.clip((chi_square - found.score) / max(freedom, 1), 1, 2)
-    if found.score / noisier < _CLEAR_IN_FILM or abs(kelvin) < _LEAST_K:
+    if found.score / noisier < _CLEAR_IN_FILM or abs(kelvin) < least_k:
         return None
     air = "t_air" if side == "warm" else "t_cold"
     evidence = (
@@ -144,8 +152,8 @@ def _transforms(spectra: Spectra, shape: Callable[[Floats], Floats]) -> list[Com
 
 
 def _pattern(fit: Fit, pattern: list[Complexes], penalty: Penalty = lambda _: 0.0) -> _Found:
-    """With the fit's time constants, and without the slowest, which may only have stood in for it."""
-    starts = [fit.free_h, fit.free_h[1:]] if len(fit.free_h) else [fit.free_h]
+    """With the fit's time constants, and without one of the slowest, which may have stood in for it."""
+    starts = [fit.free_h, *(np.delete(fit.free_h, at) for at in range(min(len(fit.free_h), 2)))]
     without = [modes.refined(modes.fit(fit.target, free_h)) for free_h in starts]
     deviance, size = min(_sized(each, pattern, penalty) for each in without)
     return _Found(min(penalty(each) - 2 * each.log_evidence for each in (fit, *without)) - deviance, size)
