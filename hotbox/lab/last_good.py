@@ -10,6 +10,7 @@ import tomlkit
 from hotbox import tomlfile
 from hotbox.errors import HotboxError
 from hotbox.facility.files import parse_facility
+from hotbox.instruments.binding import load_profile
 from hotbox.instruments.station import Station
 from hotbox.lab.folder import LAST_GOOD, Folder
 from hotbox.lab.settings import Settings, SimulatorSettings, parse_settings
@@ -36,8 +37,16 @@ def keep_facility(folder: Folder, source: Source) -> None:
         for name, instrument in document.get("instruments", {}).items():
             if source.folder and (profile := source.folder / instrument["profile"]).is_file():
                 instrument["profile"] = f"profile-{name}.toml"
-                _keep(folder, instrument["profile"], tomlfile.read(profile).text, profile)
+                _keep(folder, instrument["profile"], _anchored(profile, source.folder), profile)
         _keep(folder, "facility.toml", tomlkit.dumps(document), Path(source.name))
+
+
+def _anchored(profile: Path, folder: Path) -> str:
+    """Its text, naming its Python driver where that lies, beside whatever the driver imports."""
+    document = tomlkit.parse(tomlfile.read(profile).text)
+    if load_profile(str(profile.absolute()), None).files:
+        document["driver"] = str(folder.absolute() / str(document["driver"]))
+    return tomlkit.dumps(document)
 
 
 def _keep(folder: Folder, name: str, text: str, original: Path) -> None:

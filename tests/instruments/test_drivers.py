@@ -10,11 +10,14 @@ from pathlib import Path
 import psutil
 import pytest
 
+from hotbox import tomlfile
 from hotbox.errors import InputError
 from hotbox.facility.files import parse_facility
 from hotbox.instruments.binding import own_files
 from hotbox.instruments.link import LinkError
 from hotbox.instruments.python import device
+from hotbox.instruments.station import Station
+from hotbox.lab import last_good
 from hotbox.lab.folder import Folder
 from hotbox.sequencer.sequence import sequence_source
 from hotbox.sequencer.session import check
@@ -131,3 +134,14 @@ def test_a_new_lab_takes_the_driver_with_it(tmp_path):
     )
     Folder.create(tmp_path / "lab", tmp_path / "own.toml", speed=1)
     assert (tmp_path / "lab" / "daq.py").is_file()
+
+
+def test_a_lab_with_a_mistyped_facility_still_reaches_its_driver(tmp_path):
+    station_with(tmp_path, FAULTY.format("return [20.0, 21.0]"))
+    (tmp_path / "lab.toml").write_text("# all as by default")
+    (file := tmp_path / "facility.toml").write_text(f"area = 4\n{FACILITY}")
+    last_good.keep_facility(Folder(tmp_path), tomlfile.read(file))
+    file.write_text("area = = 1")
+    [kept] = last_good.facilities(Folder(tmp_path))
+    with closing(Station(parse_facility(kept), kept)) as station:
+        assert [each.error for each in station.make_safe()] == [""]
