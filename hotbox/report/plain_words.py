@@ -5,24 +5,10 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from hotbox.report.document import Block, Cell, Column, Paragraph, Picture, Table
+from hotbox.report.quantities import client_words
 from hotbox.report.wording import sentence
 
 _WORDS = {
-    "t_air": "warm air",
-    "t_cold": "cold air",
-    "t_guard": "guard or room air",
-    "t_baffle_back": "baffle's back",
-    "t_baffle_front": "baffle's front",
-    "t_surface_warm": "warm surface",
-    "t_surface_cold": "cold surface",
-    "t_radiant_warm": "warm radiant surface",
-    "t_radiant_cold": "cold radiant surface",
-    "t_surround_warm": "surround's warm face",
-    "t_surround_cold": "surround's cold face",
-    "thermopile_mv": "thermopile",
-    "power_w": "net power into the box",
-    "t_inside": "inside face",
-    "t_outside": "outside face",
     "thermopile_w_per_mv": "thermopile constant",
     "inv_b": "1/B",
     "d_over_b": "D/B",
@@ -48,7 +34,7 @@ _NAME = re.compile(r"\b(?!T_(?:in|out)side\[)[A-Za-z][A-Za-z0-9]*(?:_[A-Za-z0-9]
 
 def quantity_words(name: str) -> str:
     """One that is not known here is only spelt out: ``t_coil_in`` as ``coil in``."""
-    return _WORDS.get(name) or re.sub(r"^t_|_(w|mv)$", "", name).replace("_", " ")
+    return client_words(name) or _WORDS.get(name) or re.sub(r"^t_|_(w|mv)$", "", name).replace("_", " ")
 
 
 def plain_text(text: str) -> str:
