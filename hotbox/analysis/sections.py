@@ -45,6 +45,10 @@ class Uncertainty:
     budget: tuple[BudgetLine, ...] = ()
 
 
+HINTED = "hinted stray heat"
+"""The effect, and the line of the budget, of heat that a check could not tell from chance."""
+
+
 class Effect(NamedTuple):
     """What a unit of one error does to the logarithm of U, and to 1/B and D/B over U (two rows)."""
 

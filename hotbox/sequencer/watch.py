@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from hotbox.analysis.diagnosis.findings import COMMANDED, UNLIKE_FILE, Finding
+from hotbox.analysis.diagnosis.findings import CLEAR_ON_THE_WAY, COMMANDED, UNLIKE_FILE, Finding
 from hotbox.analysis.log import Log
 from hotbox.constants import SCAN_S
 from hotbox.facility.hot_box import HotBox
@@ -77,5 +77,6 @@ def _look(log: Log, box: HotBox) -> list[tuple[Level, Finding]]:
     from hotbox.analysis.diagnosis.defrost import defrost
 
     # A calibration mends a file that is unlike the box afterwards, and this may be the run for it.
-    found = [(Level.WARNING, each) for each in diagnose(log, box) if each.cause != UNLIKE_FILE]
+    seen = diagnose(log, box, CLEAR_ON_THE_WAY)
+    found = [(Level.WARNING, each) for each in seen if each.cause != UNLIKE_FILE]
     return found + [(Level.INFO, each) for each in [defrost(log)] if each]

@@ -94,6 +94,7 @@ class Recording:
             [[s.weight * (s.quantity == q) for q in facility.quantities] for s in self._sensors]
         )
         self._weights, self._rows = weights / weights.sum(axis=0), []
+        self.commanded_w = []
 
     def until(self, hours):
         """The log from the start, carried on as far as needed."""
@@ -109,6 +110,7 @@ class Recording:
                     value = min(max(value, loop.temperature - most), loop.temperature + most)
                 loop.mode = {"power": "POW", "temperature": "TEMP", "thermopile": "NULL"}[mode]
                 setattr(loop, mode, value)
+            self.commanded_w.append(plant.calorimeter.power)
             lab.advance_to(lab.time + 60)
             self._rows.append([each for name, channels in wired for each in lab.sensors.read(name, channels)])
             if minute % 15 == 14:

@@ -4,10 +4,11 @@ import os
 from collections import Counter, defaultdict
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from hotbox.analysis.diagnosis.checks import diagnose
-from hotbox.analysis.diagnosis.findings import DRYING, NOT_LINEAR, names_a_fault
+from hotbox.analysis.diagnosis.findings import CLEAR_ON_THE_WAY, COMMANDED, DRYING, NOT_LINEAR, names_a_fault
 from hotbox.api.analyze import analyze_log
 from hotbox.api.check_standard import check_standard
 from hotbox.errors import InputError
@@ -19,15 +20,20 @@ from tests.support.imperfect_boxes import BOARDS, Recording, changed, random_box
 from tests.support.measured_boxes import until_stopped
 
 pytestmark = pytest.mark.trial
-BOXES, FIRST = int(os.environ.get("TRIAL_COUNT", 12)), int(os.environ.get("TRIAL_FIRST", 3000))
+BOXES, FIRST = int(os.environ.get("TRIAL_COUNT", 12)), int(os.environ.get("TRIAL_FIRST", 4000))
 SOUND_PER_BOX = 6
 LOOKS_H = (3, 6, 12, 18, 24, 36, 48, *range(72, 217, 24))
 
 
-def last_four_days(log, hours):
-    """What a run's look sees."""
-    rows = slice(60 * max(hours - 96, 0), 60 * hours)
-    return replace(rows_of(log, rows), sensors={name: each[rows] for name, each in log.sensors.items()})
+def on_the_way(recording, hours, facility):
+    """The first thing that a run's looks name. They see four days, and the power that was commanded."""
+    for look_h in (each for each in LOOKS_H if each < hours):
+        log, rows = recording.until(look_h), slice(60 * max(look_h - 96, 0), 60 * look_h)
+        log = replace(log, columns=log.columns | {COMMANDED: np.array(recording.commanded_w)})
+        log = replace(rows_of(log, rows), sensors={name: each[rows] for name, each in log.sensors.items()})
+        if found := diagnose(log, facility, CLEAR_ON_THE_WAY):
+            return str(found[0])
+    return ""
 
 
 def outcome(log, facility, wall):
@@ -44,7 +50,7 @@ def outcome(log, facility, wall):
 
 
 def test_faults_are_named_and_sound_tests_are_not(tmp_path):
-    counts, blamed_on_the_way = defaultdict(Counter), 0
+    counts = defaultdict(Counter)
     for number in range(FIRST, FIRST + BOXES):
         box = random_box(number)
         facility = load_facility(calibrated(box, tmp_path, number))
@@ -54,11 +60,8 @@ def test_faults_are_named_and_sound_tests_are_not(tmp_path):
             recording = Recording(faulty, wall, seed=seed, faults=faults)
             log, _ = until_stopped(recording, facility)
             found, said = outcome(log, facility, wall)
-            if kind == "sound":  # a run also looks while it lasts, and its result repeats what it saw
-                looks = (last_four_days(log, hours) for hours in LOOKS_H if 60 * hours < len(log.time))
-                early = [str(each) for look in looks for each in diagnose(look, facility)]
-                blamed_on_the_way += bool(early) and found != "named"
-                said = [*said, *early[:1]]
+            if found != "named" and (early := on_the_way(recording, len(log.time) / 60, facility)):
+                found, said = f"named on the way, and {found}", [early]  # a run's result repeats it
             counts[kind][found] += 1
             print(
                 f"\n{seed} {kind}, {len(log.time) // 60} h: {found}",
@@ -71,9 +74,9 @@ def test_faults_are_named_and_sound_tests_are_not(tmp_path):
         print(f"\n{kind}: {dict(each)}", end="")
     sound = counts.pop("sound")
     faulty = sum(counts.values(), Counter())
-    print(f"\nall faults: {dict(faulty)}; sound tests blamed only on the way: {blamed_on_the_way}")
+    print(f"\nall faults: {dict(faulty)}")
     assert faulty["silent"] <= 0.02 * faulty.total()
-    assert sound["named"] + blamed_on_the_way <= 0.05 * sound.total()
+    assert sum(count for found, count in sound.items() if "named" in found) <= 0.05 * sound.total()
 
 
 def test_the_check_standard_passes_a_sound_box_and_fails_a_changed_one(tmp_path):

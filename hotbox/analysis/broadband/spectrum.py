@@ -1,5 +1,6 @@
 """A record as the broadband fit sees it: the flux and the two environments at each frequency."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -66,6 +67,18 @@ class Spectra:
     """T_m, the temperature at which U holds, if conductivity varies."""
     wander_h: float
     """How long the sensors' wander remembers. A test is too short to show it, but a calibration is not."""
+
+    def of(self, shape: Callable[[Floats], Floats]) -> list[Complexes]:
+        """For each stretch, the transform of a function of the measured hours."""
+        lines = [each.lines for each in self.stretches]
+        hours = np.cumsum(np.concatenate([np.full(each.rows, each.interval_h) for each in lines]))
+        pieces = np.split(shape(hours), np.cumsum([each.rows for each in lines])[:-1])
+        return [each.of(piece) for each, piece in zip(lines, pieces, strict=True)]
+
+    def less_flux(self, shape: Callable[[Floats], Floats]) -> "Spectra":
+        """Without a flux, W/m², that is a function of the measured hours."""
+        pairs = zip(self.stretches, self.of(shape), strict=True)
+        return replace(self, stretches=tuple(replace(each, flux=each.flux - own) for each, own in pairs))
 
     def with_gains_moved(self, change: Floats) -> "Spectra":
         """Had the gains of a measured box been a little different."""

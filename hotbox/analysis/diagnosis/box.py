@@ -1,6 +1,7 @@
 """Holds the heat balance against the warm film, which measures the same heat in another way."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from hotbox.facility import environment
 from hotbox.facility.hot_box import HotBox
 from hotbox.facility.signature import Signature
 
-_LEAST_SHARE = 0.003  # of the mean power
+_LEAST_SHARE = 0.002  # of the mean power
 _CLEAR_IF_STANDING = 12.0  # such patterns have no time to be chosen, so chance gives them less
 _MASS_LAGS_H = (0.1, 0.3, 0.9, 2.7)
 _COARSEST_FOR_MASS_H = 0.1
@@ -38,12 +39,15 @@ def balance(blocks: Blocks, box: HotBox, signature: Signature) -> Iterator[Findi
         patterns[Shape("gain")] = relation.target
         patterns |= dict(_masses(blocks))
     fits = relation.fits(patterns, learnt)
-    if not (found := clearest(fits, _CLEAR_IF_STANDING, _LEAST_SHARE * blocks.mean_power_w)):
+    if not (found := clearest(fits, 0, _LEAST_SHARE * blocks.mean_power_w)):
         return
-    clear = CLEAR if found.key.kind in ("drift", "jump", "mass") else _CLEAR_IF_STANDING
     # A frame or a loss that the file leaves out looks like a drift in one of the fits only.
-    if clearest(fits, clear, 0) and all(fit.score(found.key) > clear / 2 for fit in fits):
-        yield _named(found, blocks.mean_power_w)
+    score = min(found.score, *(2 * fit.score(found.key) for fit in fits))
+    yield replace(
+        _named(found, blocks.mean_power_w),
+        clarity=score / (CLEAR if found.key.kind in ("drift", "jump") else _CLEAR_IF_STANDING),
+        stray=lambda hours: np.interp(hours, blocks.hours, found.effect) / box.specimen_area,
+    )
 
 
 def _masses(blocks: Blocks) -> Iterator[tuple[Shape, Floats]]:

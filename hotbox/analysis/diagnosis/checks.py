@@ -12,7 +12,8 @@ from hotbox.analysis.diagnosis import box as box_checks
 from hotbox.analysis.diagnosis import sensors, specimen, wall_fit
 from hotbox.analysis.diagnosis.blocks import Blocks
 from hotbox.analysis.diagnosis.defrost import defrost
-from hotbox.analysis.diagnosis.findings import COMMANDED, Finding, names_a_fault
+from hotbox.analysis.diagnosis.findings import CLEAR_AT_THE_END, COMMANDED, HINT, Finding, names_a_fault
+from hotbox.analysis.diagnosis.hints import allowing_for
 from hotbox.analysis.diagnosis.stuck import stuck_columns
 from hotbox.analysis.log import Log
 from hotbox.analysis.result import Result
@@ -26,7 +27,7 @@ _FEWEST_BLOCKS = 20
 _LACK_OF_TIME = ("the record is short", "the last fifth of the record")
 
 
-def diagnose(log: Log, box: HotBox) -> list[Finding]:
+def diagnose(log: Log, box: HotBox, clarity: float = CLEAR_AT_THE_END) -> list[Finding]:
     """What is wrong, with sensors first. A fault hides the checks that it would mislead."""
     if found := list(stuck_columns(log)):
         return found
@@ -38,7 +39,7 @@ def diagnose(log: Log, box: HotBox) -> list[Finding]:
         return []
     if len((blocks := Blocks(record)).hours) < _FEWEST_BLOCKS:
         return []
-    return list(_findings(log, record, blocks, box))
+    return [each for each in _findings(log, record, blocks, box) if each.clarity >= clarity]
 
 
 def _findings(log: Log, record: Record, blocks: Blocks, box: HotBox) -> Iterator[Finding]:
@@ -65,8 +66,9 @@ def _findings(log: Log, record: Record, blocks: Blocks, box: HotBox) -> Iterator
     for rests_on, check in checks:
         if blamed.isdisjoint(rests_on):
             for finding in check():
-                blamed |= finding.blames
                 yield finding
+                if finding.clarity >= CLEAR_AT_THE_END:
+                    blamed |= finding.blames
 
 
 def _has_only_part_of_a_cycle(log: Log) -> bool:
@@ -81,17 +83,20 @@ def _has_only_part_of_a_cycle(log: Log) -> bool:
 
 def diagnosed(reduce: Callable[[], Result], log: Log, box: HotBox) -> Result:
     """The result of ``reduce``, or its refusal, led by the causes that the checks find."""
-    found = diagnose(log, box)
+    seen = diagnose(log, box, HINT)
+    found = [each for each in seen if each.clarity >= CLEAR_AT_THE_END]
     try:
         result = reduce()
     except InputError as refusal:
         if not found:
             raise
         raise InputError("\n  ".join([*map(str, found), f"and so {refusal}"])) from None
+    if not found:
+        result = allowing_for([each.stray for each in seen if each.stray], result, log, box)
     # What a run said at the time is said again here, with the figures of the whole record.
     others = [each for each in result.warnings if not each.startswith(tuple(one.cause for one in found))]
     warnings = [*map(str, found), *filter(names_a_fault, others)]
     misleading = _LACK_OF_TIME if warnings else ()
     warnings += [each for each in others if not (names_a_fault(each) or each.startswith(misleading))]
-    notes = (*result.notes, f"{seen}, and that is allowed for") if (seen := defrost(log)) else result.notes
+    notes = (*result.notes, f"{cycle}, and that is allowed for") if (cycle := defrost(log)) else result.notes
     return replace(result, warnings=tuple(warnings), notes=notes)

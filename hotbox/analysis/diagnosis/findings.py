@@ -1,6 +1,10 @@
 """What a check has found, in words for an operator."""
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
+
+from hotbox.arrays import Floats
 
 COMMANDED = "power_set_w"
 """A column that a run adds while it sets the power: what ``power_w`` would be if the heater obeyed."""
@@ -11,6 +15,9 @@ NOT_LINEAR = "the specimen is not linear"
 UNMETERED = "some heat is not metered"
 DRYING = "the specimen is still drying"
 
+#: Clarities. A hint only widens the limits. A run looks many times, so chance gets further there.
+HINT, CLEAR_AT_THE_END, CLEAR_ON_THE_WAY = 0.5, 1.0, 2.0
+
 
 @dataclass(frozen=True)
 class Finding:
@@ -20,6 +27,10 @@ class Finding:
     evidence: str
     blames: frozenset[str] = field(default_factory=frozenset)
     """The columns that it shows to be unsound. Checks that rest on them are then left out."""
+    clarity: float = math.inf
+    """Its evidence, over the most that chance gives in all but about one sound test in a hundred."""
+    stray: Callable[[Floats], Floats] | None = None
+    """The flux, W/m², that it would wrongly add to the specimen's, against the measured hours."""
 
     def __str__(self) -> str:
         return f"{self.cause}: {self.evidence}"

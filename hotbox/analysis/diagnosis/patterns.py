@@ -1,6 +1,7 @@
 """The shapes that faults leave in time, and the choice among them."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -35,8 +36,8 @@ def clearest(fits: Iterable[Regression[Shape]], score: float, least: float) -> P
     """The likeliest pattern, if it lowers the best deviance by ``score`` and its effect is over ``least``."""
     fits = list(fits)
     best = min((each for fit in fits for each in fit.patterns), key=lambda each: each.deviance)
-    clear = min(fit.deviance for fit in fits) - best.deviance > score
-    return best if clear and best.rms > least else None
+    best = replace(best, score=min(fit.deviance for fit in fits) - best.deviance)
+    return best if best.score > score and best.rms > least else None
 
 
 def moved(found: Pattern[Shape], units: str) -> str:

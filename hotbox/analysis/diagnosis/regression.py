@@ -27,6 +27,8 @@ class Pattern(Generic[Key]):
     deviance: float
     size: float
     effect: Floats
+    score: float = 0.0
+    """Once it is chosen: how far it lowers the best deviance without any."""
 
     @property
     def rms(self) -> float:

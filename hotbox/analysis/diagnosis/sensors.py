@@ -15,6 +15,7 @@ from hotbox.facility.hot_box import HotBox
 _LEAST_K, _LEAST_SHARE = 0.04, 0.004
 _LEAST_LEFT = 0.15
 _WALL_H = (0.1, 0.3, 0.7, 1.5, 3.0, 6.0, 12.0, 24.0)
+_IN_THE_BOX = ("t_air", "t_baffle_back", "t_guard")  # none of these sees the specimen
 _MAINS_PER_H = 0.002
 
 
@@ -30,13 +31,15 @@ def against_their_groups(blocks: Blocks, box: HotBox, names: list[str]) -> Itera
             apart = blocks.mean(blocks[name] - (total - blocks[name]) / (len(group) - 1))
             if np.std(apart) > _LEAST_K:
                 fits = _within_group(blocks, apart, quantity).fits(in_time(blocks))
-                found[name] = clearest(fits, 2 * CLEAR, _LEAST_K * len(group))
+                found[name] = clearest(fits, CLEAR, _LEAST_K * len(group))
         if clear := {name: each for name, each in found.items() if each}:
             name = max(clear, key=lambda each: clear[each].rms)
             which = titles.get(name, name) if len(group) > 2 else " or ".join(group)
             remedy = f"check it, or leave it out with `hotbox analyze --exclude-sensor {name}`"
             evidence = f"it {moved(clear[name], 'K')} against the rest of {quantity}; {remedy}"
-            yield Finding(f"the sensor {which} drifts", evidence, frozenset([quantity]))
+            yield Finding(
+                f"the sensor {which} drifts", evidence, frozenset([quantity]), clear[name].score / CLEAR
+            )
 
 
 def _within_group(blocks: Blocks, apart: np.ndarray, quantity: str) -> Relation:
@@ -44,9 +47,10 @@ def _within_group(blocks: Blocks, apart: np.ndarray, quantity: str) -> Relation:
     relation = Relation(quantity, blocks, apart, 5e-4)
     relation.add("offset", np.ones_like(blocks["t_air"]), 0.3)
     relation.add("power_w", blocks["power_w"], 0.003, _WALL_H[:2])
-    for name in ("t_air", "t_cold"):
-        relation.add(name, blocks[name] - blocks[name][0], 0.1, _WALL_H)
-    relation.add_start(0.1, _WALL_H)
+    in_the_box = quantity in _IN_THE_BOX
+    for name, share in (("t_air", 0.1), ("t_cold", 0.005 if in_the_box else 0.1)):
+        relation.add(name, blocks[name] - blocks[name][0], share, BOX_H if in_the_box else _WALL_H)
+    relation.add_start(0.1, BOX_H if in_the_box else _WALL_H)
     relation.allow_varying_film(blocks["t_cold" if "cold" in quantity else "t_air"])
     return relation
 

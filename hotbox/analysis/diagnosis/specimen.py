@@ -14,7 +14,7 @@ from hotbox.facility.hot_box import HotBox
 _MELTING_K = 1.5
 _MELTING_LAGS_H = (0.1, 0.5)
 #: Shares of the power's swing. Films that vary leave up to half as much in the simulated boxes.
-_LEAST_LATENT, _MOST_SCATTER = 0.004, 0.02
+_LEAST_LATENT, _MOST_SCATTER = 0.003, 0.02
 _TIMES_THE_BOX = 3.0
 
 
@@ -26,16 +26,16 @@ def linearity(blocks: Blocks, box: HotBox) -> Iterator[Finding]:
     own = relations.balance(blocks, box)
     noise_w = own.fit({}).scatter if own else 0.0
     remedy = "so coefficients hold for it only roughly, and only at these temperatures"
-    if found := clearest([fit], 3 * CLEAR, _LEAST_LATENT * swing_w):
+    if found := clearest([fit], 2 * CLEAR, _LEAST_LATENT * swing_w):
         takes = "it takes up heat" if found.size > 0 else "it stores less heat than at other temperatures"
         evidence = f"{takes} near {found.key.at:.0f} °C, as with a phase-change layer, {remedy}"
-        yield Finding(NOT_LINEAR, evidence, frozenset(["power_w"]))
-    elif own and fit.scatter > max(_MOST_SCATTER * swing_w, _TIMES_THE_BOX * noise_w):
+        yield Finding(NOT_LINEAR, evidence, frozenset(["power_w"]), found.score / (2 * CLEAR))
+    elif own and (clarity := fit.scatter / max(_MOST_SCATTER * swing_w, _TIMES_THE_BOX * noise_w)) > 1:
         evidence = (
             f"any linear wall leaves {fit.scatter:.2g} W unexplained, which is {fit.scatter / noise_w:.0f} "
             f"times the box's own noise, {remedy}"
         )
-        yield Finding(NOT_LINEAR, evidence, frozenset(["power_w"]))
+        yield Finding(NOT_LINEAR, evidence, frozenset(["power_w"]), clarity**2)
     elif noise_w > 2 * _MOST_SCATTER * swing_w:
         evidence = (
             f"it scatters by {noise_w:.2g} W against the warm film. If the heater is switched on and off, "

@@ -16,14 +16,14 @@ from hotbox.analysis.broadband.estimate import estimate, flux_target
 from hotbox.analysis.broadband.modes import Fit, Target
 from hotbox.analysis.broadband.noise import wander
 from hotbox.analysis.broadband.spectrum import Spectra
-from hotbox.analysis.diagnosis.findings import DRYING, UNMETERED, Finding
+from hotbox.analysis.diagnosis.findings import CLEAR_AT_THE_END, CLEAR_ON_THE_WAY, DRYING, UNMETERED, Finding
 from hotbox.arrays import Complexes, Floats
 from hotbox.errors import InputError
 from hotbox.facility.hot_box import HotBox
 
 _DRYING_H, _QUICKEST_DRYING_H = 48.0, 15.0
 #: Falls in deviance, tuned on sound tests in simulated imperfect boxes. Drying is the commonest cause.
-_CLEAR_IF_DRYING, _CLEAR, _CLEAR_IN_FILM = 10.0, 14.0, 12.0
+_CLEAR_IF_DRYING, _CLEAR, _CLEAR_IF_RID, _CLEAR_IN_FILM = 10.0, 14.0, 16.0, 12.0
 _LEAST_W_PER_M2, _LEAST_K = 0.25, 0.2
 #: Until U is known this well, a heavy wall's settling can look like a drift of 0.35 K across a film.
 _SHORTEST_H, _U_KNOWN, _LEAST_UNSETTLED_K = 23.0, 0.015, 0.7
@@ -55,7 +55,8 @@ def slow_changes(spectra: Spectra, box: HotBox) -> Iterator[Finding]:
     drifts = (
         _film_drift(best, box, side, least_k) for side in ("cold", "warm") if spectra.hours > _SHORTEST_H
     )
-    if finding := next(filter(None, drifts), None) or _source(best, box):
+    clear = (each for each in drifts if each and each.clarity >= CLEAR_AT_THE_END)
+    if finding := next(clear, None) or _source(best, box):
         yield finding
 
 
@@ -69,31 +70,35 @@ def _source(best: Fit, box: HotBox) -> Finding | None:
     """A long record shows how fast the specimen dries, and its fit then has a mode that stands in for it."""
     spectra = best.target.spectra
     taus_h = [_DRYING_H, np.inf, *best.free_h[best.free_h > _QUICKEST_DRYING_H][:2]]
-    patterns = [_transforms(spectra, partial(_decay, tau_h)) for tau_h in taus_h]
-    found, pattern = max(((_pattern(best, each), each) for each in patterns), key=lambda pair: pair[0])
-    clear = _CLEAR_IF_DRYING if found.size > 0 else _CLEAR
-    if _LIKELY < found.score < clear:  # the fit took some of it for noise, and that noise hides it
-        pairs = zip(spectra.stretches, pattern, strict=True)
-        rid = tuple(replace(each, flux=each.flux - found.size * own) for each, own in pairs)
-        without = _with_wander(estimate(replace(spectra, stretches=rid)).best)
-        found = _Found(2 * (_log_evidence(without) - _log_evidence(best)), found.size)
-    if found.score < clear or abs(found.size) < _LEAST_W_PER_M2:
+    found, tau_h = max((_pattern(best, spectra.of(partial(_decay, 1.0, each))), each) for each in taus_h)
+    if abs(found.size) < _LEAST_W_PER_M2:
         return None
-    if found.size > 0:
+    clarity = found.score / (_CLEAR_IF_DRYING if found.size > 0 else _CLEAR)
+    stray = partial(_decay, found.size, tau_h)
+    if (
+        found.score > _LIKELY and clarity < CLEAR_ON_THE_WAY
+    ):  # the fit took some of it for noise, which hides it
+        without = _with_wander(estimate(spectra.less_flux(stray)).best)
+        clarity = max(clarity, 2 * (_log_evidence(without) - _log_evidence(best)) / _CLEAR_IF_RID)
+    return replace(_named(found.size, box), clarity=clarity, stray=stray)
+
+
+def _named(w_per_m2: float, box: HotBox) -> Finding:
+    if w_per_m2 > 0:
         evidence = (
-            f"at first it took about {found.size:.2g} W/m² more than its temperatures explain, as it would "
+            f"at first it took about {w_per_m2:.2g} W/m² more than its temperatures explain, as it would "
             "to evaporate water; let it dry before it is tested"
         )
         return Finding(DRYING, evidence)
     evidence = (
-        f"the specimen seems to take about {-found.size * box.specimen_area:.2g} W less than its "
+        f"the specimen seems to take about {-w_per_m2 * box.specimen_area:.2g} W less than its "
         "temperatures explain; look for a fan outside the meter, or for condensation"
     )
     return Finding(UNMETERED, evidence)
 
 
-def _decay(tau_h: float, hours: Floats) -> Floats:
-    return np.exp(-hours / tau_h)
+def _decay(first: float, tau_h: float, hours: Floats) -> Floats:
+    return first * np.exp(-hours / tau_h)
 
 
 def _film_drift(best: Fit, box: HotBox, side: str, least_k: float) -> Finding | None:
@@ -121,19 +126,19 @@ def _film_drift(best: Fit, box: HotBox, side: str, least_k: float) -> Finding | 
         variance = float(np.sum(np.square(doubts)))
         return float((each.weights[0] - u) ** 2 / variance + np.log(variance)) if box.measured else 0.0
 
-    found = _pattern(
-        fit, _transforms(spectra, lambda hours: _RAMP * hours / spectra.hours), unlike_calibration
-    )
+    found = _pattern(fit, spectra.of(lambda hours: _RAMP * hours / spectra.hours), unlike_calibration)
     kelvin = sign * found.size * _RAMP * film
     # What a drift adds to the misfit is no noise, and a drift that starts late adds more than the score.
     noisier = np.clip((chi_square - found.score) / max(freedom, 1), 1, 2)
-    if found.score / noisier < _CLEAR_IN_FILM or abs(kelvin) < least_k:
+    if abs(kelvin) < least_k:
         return None
     air = "t_air" if side == "warm" else "t_cold"
     evidence = (
         f"the {side} face drifted by {kelvin:+.2g} K against its environment; check the sensors of both"
     )
-    return Finding(f"{air} or {face} drifts", evidence, frozenset([air, face]))
+    return Finding(
+        f"{air} or {face} drifts", evidence, frozenset([air, face]), found.score / noisier / _CLEAR_IN_FILM
+    )
 
 
 def _log_evidence(fit: Fit) -> float:
@@ -141,14 +146,6 @@ def _log_evidence(fit: Fit) -> float:
     return fit.log_evidence - sum(
         float(2 * np.log(each).sum() - np.log(each[0])) for each in fit.target.noise
     )
-
-
-def _transforms(spectra: Spectra, shape: Callable[[Floats], Floats]) -> list[Complexes]:
-    """Of a function of the measured hours, for each stretch."""
-    stretches = spectra.stretches
-    hours = np.cumsum(np.concatenate([np.full(e.lines.rows, e.lines.interval_h) for e in stretches]))
-    pieces = np.split(shape(hours), np.cumsum([each.lines.rows for each in stretches])[:-1])
-    return [each.lines.of(piece) for each, piece in zip(stretches, pieces, strict=True)]
 
 
 def _pattern(fit: Fit, pattern: list[Complexes], penalty: Penalty = lambda _: 0.0) -> _Found:

@@ -7,7 +7,7 @@ import numpy as np
 
 from hotbox.analysis.log import HOTBOX_COLUMNS, Log
 from hotbox.analysis.result import Result
-from hotbox.analysis.sections import BudgetLine, Radii, Uncertainty
+from hotbox.analysis.sections import HINTED, BudgetLine, Radii, Uncertainty
 from hotbox.analysis.uncertainty import evidence, time_constants
 from hotbox.analysis.uncertainty.evidence import Points
 from hotbox.analysis.uncertainty.linear_fit import LinearFit
@@ -62,6 +62,8 @@ def with_uncertainty(result: Result, log: Log, facility: HotBox) -> Result:
     effects = Sensitivity.of(result, facility, evidence.mean_levels(result, log), points.periods_h)
     noise = _noise(result, effects, u_sigma, fit, points)
     sources = dict([*_sensors(effects, fit), *_constants(effects, fit), *_measured(effects, fit)])
+    if result.noise and HINTED in result.noise.effects:
+        sources[HINTED] = _limits([effects.as_stated(HINTED)], np.eye(1), fit)
     calibration, parts = _calibration(effects, facility.calibration, fit)
     total = sum([*sources.values(), *calibration], start=noise)
     u, r = _around(result.u, result.u * total.log_u), result.r

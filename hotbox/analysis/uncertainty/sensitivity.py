@@ -76,23 +76,29 @@ class Sensitivity:
 
     def to_constant(self, name: Constant) -> Change:
         """Per unit of a constant of the facility."""
-        return self._as_stated(name, shifted(self.facility, {name: _NUDGE}), self.levels)
+        return self._stated_or_worked_out(name, shifted(self.facility, {name: _NUDGE}), self.levels)
 
     def to_measured(self, index: int) -> Change:
         """Per standard deviation of one of a measured box's independent errors."""
         measured, noise = self.facility.measured, self.result.noise
         assert measured
-        if stated := noise.effects.get(measured_error(index)) if noise else None:
-            return Change(stated.log_u, -stated.log_u / self.result.u, stated.at(self.periods_h))
+        if noise and measured_error(index) in noise.effects:
+            return self.as_stated(measured_error(index))
         moved = measured.with_gains(measured.gains + _NUDGE * np.array(measured.errors[index]))
         return self._change(self.facility.model_copy(update={"measured": moved}), self.levels)
+
+    def as_stated(self, source: str) -> Change:
+        """An effect that a broadband fit states, and that leaves the films as they are."""
+        assert self.result.noise
+        stated = self.result.noise.effects[source]
+        return Change(stated.log_u, -stated.log_u / self.result.u, stated.at(self.periods_h))
 
     def to_sensor(self, column: str) -> Change:
         """Per unit of a column's offset, or of the power meter's gain."""
         if column == "power_w":
-            return self._as_stated(column, self.facility, self.levels, "power")
+            return self._stated_or_worked_out(column, self.facility, self.levels, "power")
         levels = self.levels | {column: self.levels[column] + _NUDGE}
-        return self._as_stated(column, self.facility, levels)
+        return self._stated_or_worked_out(column, self.facility, levels)
 
     def to_term(self, name: str) -> Change:
         """Per unit of the logarithm of one term of the heat balance."""
@@ -107,7 +113,7 @@ class Sensitivity:
         """Per unit of the logarithm of U alone, by which the responses are divided."""
         return Change(1.0, -(self.result.r or 0.0), -self.responses)
 
-    def _as_stated(self, source: str, box: HotBox, levels: Readings, term: str = "") -> Change:
+    def _stated_or_worked_out(self, source: str, box: HotBox, levels: Readings, term: str = "") -> Change:
         """A broadband fit's own effect, if it states one. R moves with U, as the films share its flux."""
         stated = self.result.noise.effects.get(source) if self.result.noise else None
         if stated is None:
