@@ -6,16 +6,19 @@ from functools import cache
 import numpy as np
 import pytest
 
+from hotbox import tomlfile
+from hotbox.analysis.comparison import as_tested
 from hotbox.analysis.diagnosis.checks import diagnose
 from hotbox.analysis.diagnosis.defrost import defrost
-from hotbox.analysis.diagnosis.findings import names_a_fault
+from hotbox.analysis.diagnosis.findings import CLEAR_ON_THE_WAY, names_a_fault
 from hotbox.analysis.diagnosis.signature import signature_of
 from hotbox.api.analyze import analyze_log
 from hotbox.errors import InputError
 from hotbox.facility.calibration import Calibration
 from hotbox.facility.files import facility_source, load_facility, wall_source
 from hotbox.logs.hotbox_log import read_hotbox_log
-from tests.support.box_faults import calibrated_ordinary
+from hotbox.physics.layers import Wall
+from tests.support.box_faults import calibrated, calibrated_ordinary
 from tests.support.fast import rows_of
 from tests.support.imperfect_boxes import BOARDS, changed, random_box, random_specimen, record
 
@@ -146,6 +149,36 @@ def test_slow_drying_is_not_taken_for_a_mode_of_the_wall(tmp_path_factory):
     assert causes(log, load_facility(calibrated_ordinary(tmp_path_factory))) == [
         "the specimen is still drying"
     ]
+
+
+@pytest.mark.slow
+def test_drying_that_is_too_faint_to_name_widens_the_limits(tmp_path):
+    box, wall = random_box(3002), random_specimen(303211)
+    facility = load_facility(calibrated(box, tmp_path, 3002))
+    log = record(changed(box, drying={"w_per_m2": 0.5, "tau_h": 60}), wall, 38, seed=303211)
+    result = analyze_log(log, facility)
+    true_u = as_tested(tomlfile.parse(wall, Wall), result).u
+    assert result.warnings == () and "hints at stray heat" in result.notes[0]
+    assert result.u > 1.02 * true_u > 1.02 * result.u_interval[0]
+    assert max(result.uncertainty.budget, key=lambda line: line.u).source == "hinted stray heat"
+
+
+@pytest.mark.slow
+def test_a_run_s_look_does_not_name_what_chance_gives_it(tmp_path):
+    box = random_box(3021)
+    facility, log = (
+        load_facility(calibrated(box, tmp_path, 3021)),
+        record(box, random_specimen(305122), 24, seed=305122),
+    )
+    assert causes(log, facility) == ["the heat balance drifts"]
+    assert diagnose(log, facility, CLEAR_ON_THE_WAY) == []
+
+
+@pytest.mark.slow
+def test_a_slow_drift_of_one_thermometer_in_the_box_is_named():
+    log = record(random_box(3011), random_specimen(304123), 30, seed=304123)
+    log.sensors["t_baffle_back@105"][:] += 0.0115 * HOURS[: len(log.time)]
+    assert causes(log)[0] == "the sensor t_baffle_back@105 drifts"
 
 
 @pytest.mark.slow
