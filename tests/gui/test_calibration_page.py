@@ -10,7 +10,9 @@ from gui.pages.schedule.add_dialog import AddTestDialog
 from hotbox import tomlfile
 from hotbox.facility.files import facility_source
 from hotbox.facility.hot_box import HotBox
+from hotbox.sequencer.sequence import sequence_source
 from tests.support.calibration import calibration_run, short_soak
+from tests.support.imperfect_boxes import BOARDS
 
 
 @pytest.fixture
@@ -60,6 +62,27 @@ def test_a_soak_is_queued_and_run_and_then_offered(page, user, served):
     assert "soak | expanded polystyrene" in user.reads(dialog)
     user.click(dialog, "Calibrate")
     user.wait(lambda: "facility-cal1-" in user.reads(page))
+
+
+@pytest.mark.slow
+def test_two_boards_are_queued_and_measure_an_imperfect_box(window, user, served):
+    lab = served.folder.path
+    (lab / "facility.toml").write_text(facility_source("ordinary").text, encoding="utf-8")
+    shorter = sequence_source("board").text.replace("duration_h = 92", "duration_h = 30")
+    (lab / "sequences" / "board.toml").write_text(shorter, encoding="utf-8")
+    page = user.turn_to(window, "Calibration")
+    for board in BOARDS:
+        (lab / "specimens" / board.name).write_text(board.text, encoding="utf-8")
+        user.click(page, "Queue a board…")
+        user.choose((dialog := user.dialog(AddTestDialog)).specimen, board.name.removesuffix(".toml"))
+        user.click(dialog, "Add to the queue")
+    user.wait(lambda: sum(test.state == "finished" for test in served.history()) == 2)
+    user.click(page, "Calibrate from runs…")
+    user.click_item((dialog := user.dialog(CalibrateDialog)).runs, 1)
+    user.click(dialog, "Calibrate")
+    user.wait(lambda: "Heat capacity beyond" in user.reads(page))
+    # The air holds 2.4 kJ/K and the fittings 38, as felt at 12 h. The timber has at most 20 to add.
+    assert 40 < constant(user, page, "at 12 h") < 60
 
 
 def test_an_old_calibration_is_marked_here_and_before_a_test_is_queued(window, user, lab):

@@ -62,6 +62,7 @@ class CalibrationPage(Page):
         panes = split("calibration", (listing, 2), (self.tabs, 3), vertical=True)
         self.setLayout(column(row(label("Calibration", "title"), None, *self._actions), panes, margin=10))
         self.table.itemSelectionChanged.connect(self.redraw)
+        self.redraw()  # nothing can be queued until the facility has been read
 
     def enter(self) -> None:
         folder = self.session.lab.folder
