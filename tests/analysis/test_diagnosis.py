@@ -182,6 +182,12 @@ def test_a_slow_drift_of_one_thermometer_in_the_box_is_named():
 
 
 @pytest.mark.slow
+def test_a_thermometer_on_a_heavy_stud_does_not_drift():
+    log = record(random_box(91), random_specimen(91), 32, seed=912)
+    assert not any("drifts" in each for each in causes(log))
+
+
+@pytest.mark.slow
 def test_a_layer_that_melts_on_a_heavy_wall_is_named():
     box = changed(random_box(510), phase_change={"melts_at": 20, "j_per_m2": 130e3})
     assert causes(record(box, random_specimen(51015), 216, seed=51015)) == ["the specimen is not linear"]

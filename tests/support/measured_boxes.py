@@ -1,5 +1,6 @@
 """Calibrates a simulated box on its boards, and tests walls in it, without the runner."""
 
+from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
@@ -8,6 +9,8 @@ from hotbox import tomlfile
 from hotbox.analysis.calibration.board_record import read_board
 from hotbox.analysis.calibration.boards import measure_box
 from hotbox.analysis.comparison import as_tested
+from hotbox.analysis.diagnosis.signature import signature_of
+from hotbox.facility.calibration import Calibration
 from hotbox.physics.layers import Wall
 from hotbox.physics.transmission import admittances, laplace
 from hotbox.sequencer.rules.identified import DETAIL
@@ -27,7 +30,9 @@ def board_logs(box, seed, sequence="board"):
 
 def measured(facility, logs, layers=LAYERS):
     records = [read_board("board", log, facility, layer) for log, layer in zip(logs, layers, strict=True)]
-    return measure_box(records, facility, 0.01)
+    found = measure_box(records, facility, 0.01)
+    calibration = Calibration(date="2026-01-05", signature=signature_of(logs, found.facility))
+    return replace(found, facility=found.facility.model_copy(update={"calibration": calibration}))
 
 
 def until_stopped(recording, facility, sequence="fast", skipping=True):

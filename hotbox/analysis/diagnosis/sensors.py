@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from hotbox.analysis.broadband.box_terms import FACES
 from hotbox.analysis.diagnosis import relations
 from hotbox.analysis.diagnosis.blocks import Blocks
 from hotbox.analysis.diagnosis.findings import COMMANDED, Finding
@@ -26,19 +27,20 @@ def against_their_groups(blocks: Blocks, box: HotBox, names: list[str]) -> Itera
         group = [name for name in names if name.startswith(f"{quantity}@") and name in blocks]
         if len(group) < 2 or quantity not in blocks:
             continue
+        score = 2 * CLEAR if quantity in FACES.values() else CLEAR  # one on a stud settles at its own pace
         total, found = sum(blocks[name] for name in group), {}
         for name in group:
             apart = blocks.mean(blocks[name] - (total - blocks[name]) / (len(group) - 1))
             if np.std(apart) > _LEAST_K:
                 fits = _within_group(blocks, apart, quantity).fits(in_time(blocks))
-                found[name] = clearest(fits, CLEAR, _LEAST_K * len(group))
+                found[name] = clearest(fits, score, _LEAST_K * len(group))
         if clear := {name: each for name, each in found.items() if each}:
             name = max(clear, key=lambda each: clear[each].rms)
             which = titles.get(name, name) if len(group) > 2 else " or ".join(group)
             remedy = f"check it, or leave it out with `hotbox analyze --exclude-sensor {name}`"
             evidence = f"it {moved(clear[name], 'K')} against the rest of {quantity}; {remedy}"
             yield Finding(
-                f"the sensor {which} drifts", evidence, frozenset([quantity]), clear[name].score / CLEAR
+                f"the sensor {which} drifts", evidence, frozenset([quantity]), clear[name].score / score
             )
 
 
