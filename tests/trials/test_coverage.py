@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from hotbox.api.analyze import analyze_log
+from hotbox.errors import InputError
 from hotbox.facility.files import facility_source, load_facility, load_wall, wall_source
 from hotbox.sequencer.sequence import sequence_source
 from tests.support.calibration import as_long_as_with_noise, measured_again, misses, quiet_log
@@ -19,6 +20,18 @@ CASES = {
 }
 
 
+def held_by(log, wall):
+    """A refusal, or a result without coefficients, counts as a miss of every interval."""
+    try:
+        result = analyze_log(log, load_facility())
+    except InputError:
+        result = None
+    if result is None or result.model is None:
+        print(f"\n{wall.name}: no result", end="")
+        return np.zeros(len(QUANTITIES), bool)
+    return misses(result, wall) < 1
+
+
 @pytest.mark.parametrize("sequence", CASES)
 def test_the_intervals_hold_the_truth_in_90_to_99_percent(sequence, tmp_path):
     (walls, rows_of), held = CASES[sequence], []
@@ -30,8 +43,7 @@ def test_the_intervals_hold_the_truth_in_90_to_99_percent(sequence, tmp_path):
             quiet_log(*box, steps, tmp_path / f"{wall}.h5", rows_of),
             range(first, TRIALS, len(walls)),
         )
-        results = (analyze_log(measured_again(log, seed), load_facility()) for seed in seeds)
-        own = np.array([misses(result, load_wall(wall)) < 1 for result in results])
+        own = np.array([held_by(measured_again(log, seed), load_wall(wall)) for seed in seeds])
         print(f"\n{sequence} on {wall}: {own.sum(axis=0)} of {len(own)}", end="")
         held.extend(own)
     shares = dict(zip(QUANTITIES, np.mean(held, axis=0).tolist(), strict=True))
