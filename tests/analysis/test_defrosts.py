@@ -1,13 +1,14 @@
-"""Steps in a chamber that defrosts."""
+"""Steady and sinusoid steps in a box that defrosts, and whose films vary."""
 
 import numpy as np
 import pytest
 from scipy.signal import lsim
 
-from hotbox.analysis.comparison import as_tested
+from hotbox.analysis.comparison import as_tested, compare
 from hotbox.analysis.diagnosis.findings import names_a_fault
 from hotbox.analysis.fitting.defrosts import without_defrosts
 from hotbox.api.run import describe, start
+from hotbox.api.walls import calculate
 from hotbox.facility.files import load_wall
 from hotbox.sequencer.sequence import sequence_source
 from tests.support.box_faults import calibrated_ordinary
@@ -15,7 +16,6 @@ from tests.support.imperfect_boxes import START
 
 HOURS = np.arange(1, 42 * 60 + 1) / 60
 PULSES = 8 * np.sin(3 * np.pi * ((HOURS - 3) % 7).clip(max=1 / 3))
-NAMES = "steady-1", "cold-48h", "steady-2", "power-6h"
 
 
 def step(period_h, upset):
@@ -39,14 +39,28 @@ def test_a_step_without_a_defrost_is_left_alone():
     assert all(each is columns[key] for key, each in without_defrosts(HOURS, columns, 6).items())
 
 
-@pytest.mark.slow
-def test_steps_settle_and_no_look_blames_the_box(tmp_path, tmp_path_factory):
-    """As the air first leaves its set point, its slow rise must pass for neither a mass nor a drift."""
+def part_of_rp515(names, wall, folders):
     header, *steps = sequence_source("rp515").text.split("[[step]]")
-    kept = [each for each in steps if any(f'name = "{name}"' in each for name in NAMES)]
-    (file := tmp_path / "short.toml").write_text("[[step]]".join([header, *kept]), encoding="utf-8")
-    box = calibrated_ordinary(tmp_path_factory)
-    result = start(tmp_path / "run.h5", describe(file, "wood-stud", None, sim_facility=box, start=START))
+    kept = [each for each in steps if any(f'name = "{name}"' in each for name in names.split())]
+    (file := folders.mktemp("steps") / "short.toml").write_text(
+        "[[step]]".join([header, *kept]), encoding="utf-8"
+    )
+    header = describe(file, wall, None, sim_facility=calibrated_ordinary(folders), start=START)
+    return start(file.with_name("run.h5"), header)
+
+
+@pytest.mark.slow
+def test_the_limits_allow_for_a_film_that_varies_under_a_large_flux(tmp_path_factory):
+    result = part_of_rp515("steady-1 cold-24h steady-2 power-24h", "mortar", tmp_path_factory)
+    pairs = compare(result, calculate(as_tested(load_wall("mortar"), result)))
+    [d_over_b] = (pair for pair in pairs if pair.quantity == "d_over_b")
+    assert 0.015 < d_over_b.difference < d_over_b.limit < 0.06
+
+
+@pytest.mark.slow
+def test_steps_settle_and_no_look_blames_the_box(tmp_path_factory):
+    """As the air first leaves its set point, its slow rise must pass for neither a mass nor a drift."""
+    result = part_of_rp515("steady-1 cold-48h steady-2 power-6h", "wood-stud", tmp_path_factory)
     assert not any(names_a_fault(each) or "settled" in each for each in result.warnings)
     assert result.duration_h < 250
     assert result.u == pytest.approx(as_tested(load_wall("wood-stud"), result).u, rel=0.005)

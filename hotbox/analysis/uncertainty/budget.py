@@ -164,6 +164,8 @@ def _measured(effects: Sensitivity, fit: LinearFit | None) -> Iterator[tuple[str
     if count := len(measured.errors) if measured else 0:
         changes = [effects.to_measured(index) for index in range(count)]
         yield "calibration: boards", _limits(changes, np.eye(count), fit)
+    if measured and fit and not effects.result.noise:  # only a broadband fit corrects for it
+        yield "varying film", _limits([effects.to_varying_film()], np.eye(1) / NORMAL_95, fit)
 
 
 def _calibration(

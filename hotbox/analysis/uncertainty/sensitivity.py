@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hotbox.analysis.broadband.box_terms import condition
 from hotbox.analysis.broadband.effects import measured_error
 from hotbox.analysis.result import Result
 from hotbox.analysis.steady.figures import steady_figures
@@ -22,6 +23,7 @@ from hotbox.facility.calibration import Constant
 from hotbox.facility.constants import shifted
 from hotbox.facility.corrections import combine
 from hotbox.facility.hot_box import HotBox
+from hotbox.facility.measured import DROP
 from hotbox.facility.parts import STILL_AIR_FILM
 
 _NUDGE = 1e-5
@@ -93,6 +95,16 @@ class Sensitivity:
         stated = self.result.noise.effects[source]
         return Change(stated.log_u, -stated.log_u / self.result.u, stated.at(self.periods_h))
 
+    def to_varying_film(self) -> Change:
+        """For the whole of a measured box's change of its warm film along with a small swing."""
+        box, face = self.facility, "t_surface_warm"
+        around = combine(corrections.environment_weights(box, 0), self.levels).real
+        found = np.empty_like(self.responses)
+        for index, pair in enumerate(self.driven):
+            moved = [_film_shift(box, self.levels, around, warm, pair[warm][face]) for warm in (0, 1)]
+            found[:, index] = -self.responses[1, index] * np.array(moved)
+        return Change(0.0, 0.0, found)
+
     def to_sensor(self, column: str) -> Change:
         """Per unit of a column's offset, or of the power meter's gain."""
         if column == "power_w":
@@ -155,6 +167,21 @@ class Sensitivity:
                 for phasors in pair
             ]
         return found
+
+
+def _film_shift(box: HotBox, levels: Readings, around: float, warm: complex, face: complex) -> complex:
+    """The phasor that the film's varying corrections add to T_E, at a mean T_E of ``around``."""
+    assert box.measured
+    drop = np.array(around - levels["t_surface_warm"].real)
+    shift, signals = 0j, levels | {DROP: complex(drop)}
+    for each in (each for each in box.measured.warm if each.times and not each.lag_h):
+        size = each.gain * sum(sign * signals[key] for key, sign in each.signs.items())
+        if each.times == "temperature":
+            shift += size * (warm + face) / 2
+        else:
+            nudged, plain = (condition(each.times or "", {"drop": drop + by}) for by in (_NUDGE, 0))
+            shift += size * float(nudged - plain) / _NUDGE * (warm - face)
+    return shift
 
 
 def _flux(box: HotBox, period_h: float, readings: Readings, larger: str = "") -> complex:
