@@ -21,6 +21,7 @@ from hotbox.physics.layers import Wall
 from tests.support.box_faults import calibrated, calibrated_ordinary
 from tests.support.fast import rows_of
 from tests.support.imperfect_boxes import BOARDS, changed, random_box, random_specimen, record
+from tests.support.measured_boxes import board_logs, measured
 
 REFERENCE = load_facility()
 HOURS = np.arange(36 * 60) / 60
@@ -179,6 +180,13 @@ def test_a_slow_drift_of_one_thermometer_in_the_box_is_named():
     log = record(random_box(3011), random_specimen(304123), 30, seed=304123)
     log.sensors["t_baffle_back@105"][:] += 0.0115 * HOURS[: len(log.time)]
     assert causes(log)[0] == "the sensor t_baffle_back@105 drifts"
+
+
+@pytest.mark.slow
+def test_a_change_of_mass_that_harms_nothing_is_not_named():
+    source = facility_source("ordinary")
+    box = measured(load_facility("ordinary"), board_logs(source, 500)).facility
+    assert causes(record(source, wall_source("insulated-concrete"), 96, seed=503), box) == []
 
 
 @pytest.mark.slow

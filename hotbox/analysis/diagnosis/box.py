@@ -20,6 +20,7 @@ _LEAST_SHARE = 0.002  # of the mean power
 _CLEAR_IF_STANDING = 12.0  # such patterns have no time to be chosen, so chance gives them less
 _MASS_LAGS_H = (0.1, 0.3, 0.9, 2.7)
 _COARSEST_FOR_MASS_H = 0.1
+_LEAST_J_PER_K = 1000.0  # which moves a light wall's D/B by less than its tolerance
 _LEAST_AHEAD_K = 0.2  # ten times the wander of a poor thermometer
 _BAND_H = (3.9, 24.1)
 _END_LAGS_H = np.array([0.0, 0.1, 0.3])
@@ -40,6 +41,8 @@ def balance(blocks: Blocks, box: HotBox, signature: Signature) -> Iterator[Findi
         patterns |= dict(_masses(blocks))
     fits = relation.fits(patterns, learnt)
     if not (found := clearest(fits, 0, _LEAST_SHARE * blocks.mean_power_w)):
+        return
+    if found.key.kind == "mass" and abs(found.size) < _LEAST_J_PER_K:
         return
     # A frame or a loss that the file leaves out looks like a drift in one of the fits only.
     score = min(found.score, *(2 * fit.score(found.key) for fit in fits))
