@@ -33,9 +33,17 @@ def test_defrosts_become_the_same_heat_spread_evenly(period_h):
         assert np.abs(found[key] - even[key]).max() < 0.1 * np.abs(upset[key] - even[key]).max()
 
 
+def test_a_spike_or_a_dead_sensor_spoils_no_other_row():
+    columns = step(24, PULSES) | {"t_guard": np.full_like(HOURS, np.nan)}
+    clean = without_defrosts(HOURS, columns, 24)["t_surface_warm"]
+    columns["t_surface_warm"][at := 17 * 60 + 30] = 999
+    found = without_defrosts(HOURS, columns, 24)["t_surface_warm"]
+    assert np.delete(found, at) == pytest.approx(np.delete(clean, at), abs=0.001) and found[at] > 990
+
+
 def test_a_step_without_a_defrost_is_left_alone():
-    """Neither a compressor's cycles nor the chamber's way to its level are one."""
-    columns = step(6, 0.5 * np.sin(30 * HOURS) + 41 * (1 - HOURS).clip(0))
+    """A compressor's cycles are none, and nor is a spike or the chamber's way to its level."""
+    columns = step(6, 0.5 * np.sin(30 * HOURS) + 41 * (1 - HOURS).clip(0) + 50 * (HOURS == 20))
     assert all(each is columns[key] for key, each in without_defrosts(HOURS, columns, 6).items())
 
 

@@ -75,9 +75,8 @@ def _source(best: Fit, box: HotBox) -> Finding | None:
         return None
     clarity = found.score / (_CLEAR_IF_DRYING if found.size > 0 else _CLEAR)
     stray = partial(_decay, found.size, tau_h)
-    if (
-        found.score > _LIKELY and clarity < CLEAR_ON_THE_WAY
-    ):  # the fit took some of it for noise, which hides it
+    # The fit took some of it for noise, and that noise hides it.
+    if found.score > _LIKELY and clarity < CLEAR_ON_THE_WAY:
         without = _with_wander(estimate(spectra.less_flux(stray)).best)
         clarity = max(clarity, 2 * (_log_evidence(without) - _log_evidence(best)) / _CLEAR_IF_RID)
     return replace(_named(found.size, box), clarity=clarity, stray=stray)

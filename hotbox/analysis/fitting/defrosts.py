@@ -18,6 +18,7 @@ _LAGS_H = (0.03, 0.1, 0.3, 0.9, 2.7, 8.0)
 _SETTLING = np.geomspace(0.02, 2, 6)  # time constants, as shares of the step
 _ARRIVING_H, _ARRIVING_SHARE = 2.0, 0.1  # the chamber is still on its way to the step's level
 _COARSEST_H = 0.3
+_SPIKE = 10.0  # times what nine rows in ten are within
 _FLANK_H = 0.15  # of a defrost, on either side of the part that is high enough to be seen
 
 
@@ -37,7 +38,8 @@ def without_defrosts(hours: Floats, columns: Mapping[str, Floats], period_h: flo
     waves = np.column_stack([np.ones_like(age), *(() if angle is None else (np.cos(angle), np.sin(angle)))])
     cold = columns["t_cold"]
     rise = rises(age, cold - waves @ np.linalg.lstsq(waves[arrived], cold[arrived])[0]) * (age > _ARRIVING_H)
-    if rise[arrived].max() < LEAST_RISE_K:
+    high_h = age[arrived & (rise >= LEAST_RISE_K)]
+    if not len(high_h) or np.ptp(high_h) < WINDOW_H:  # a lone rise is as likely a spike, or an open door
         return dict(columns)
     interval_h = float(np.median(np.diff(age)))
     rise *= maximum_filter1d(rise, 2 * round(_FLANK_H / interval_h) + 1) >= LEAST_RISE_K
@@ -46,9 +48,16 @@ def without_defrosts(hours: Floats, columns: Mapping[str, Floats], period_h: flo
     found = {}
     for key, values in columns.items():
         rows = arrived & np.isfinite(values)
-        weights = np.linalg.lstsq(terms[rows], values[rows])[0]
-        found[key] = values - echoes @ weights[: echoes.shape[1]]
+        found[key] = values - echoes @ _weights(terms[rows], values[rows])[: echoes.shape[1]]
     return found
+
+
+def _weights(terms: Floats, values: Floats) -> Floats:
+    """By least squares, without any spike."""
+    weights = np.linalg.lstsq(terms, values)[0]
+    left = np.abs(values - terms @ weights)
+    spikes = left > _SPIKE * np.quantile(left, 0.9) if len(left) else left > 0
+    return np.asarray(np.linalg.lstsq(terms[~spikes], values[~spikes])[0] if spikes.any() else weights)
 
 
 def _echoes(rise: Floats, interval_h: float) -> Floats:
