@@ -48,16 +48,18 @@ def without_defrosts(hours: Floats, columns: Mapping[str, Floats], period_h: flo
     found = {}
     for key, values in columns.items():
         rows = arrived & np.isfinite(values)
-        found[key] = values - echoes @ _weights(terms[rows], values[rows])[: echoes.shape[1]]
+        found[key] = values - echoes @ _weights(terms[rows], values[rows], echoes.shape[1])
     return found
 
 
-def _weights(terms: Floats, values: Floats) -> Floats:
-    """By least squares, without any spike."""
+def _weights(terms: Floats, values: Floats, count: int) -> Floats:
+    """Of the first ``count`` terms. A row that misses by more than they ever add may be a spike."""
     weights = np.linalg.lstsq(terms, values)[0]
-    left = np.abs(values - terms @ weights)
-    spikes = left > _SPIKE * np.quantile(left, 0.9) if len(left) else left > 0
-    return np.asarray(np.linalg.lstsq(terms[~spikes], values[~spikes])[0] if spikes.any() else weights)
+    if len(values):
+        left, largest = np.abs(values - terms @ weights), np.ptp(terms[:, :count] @ weights[:count])
+        if (spikes := left > max(_SPIKE * np.quantile(left, 0.9), largest)).any():
+            weights = np.linalg.lstsq(terms[~spikes], values[~spikes])[0]
+    return np.asarray(weights[:count])
 
 
 def _echoes(rise: Floats, interval_h: float) -> Floats:
